@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/fbmc_oqam/dsp/types.h>
+
+#include <memory>
+#include <vector>
+
+/// The polyphase filter banks of FBMC/OQAM.
+///
+/// Both use g_k[m] = p[m] exp(j 2 pi k (m - (L - 1) / 2) / M) for a prototype p of L taps, with
+/// k = 0 ... M - 1 in FFT order. Their constructors throw std::invalid_argument unless M is even
+/// and from 4 to 32768, and the prototype is finite, symmetric and from M - 1 to 32 M + 1 long.
+/// Their output does not depend on how the input is cut into calls.
+namespace gr::fbmc_oqam::dsp {
+
+/// Half-symbol vectors to samples: y[m] = sum of x_k[n] g_k[m - nM/2].
+class synthesis_bank
+{
+public:
+    synthesis_bank(int subcarriers, const std::vector<float>& prototype);
+    ~synthesis_bank();
+
+    int subcarriers() const;
+    /// Samples that follow the last vector's own M/2: L - M/2.
+    size_t tail() const;
+
+    /// Reads `vectors` vectors of M values and writes M/2 samples for each.
+    void execute(const cfloat* in, size_t vectors, cfloat* out);
+    /// Writes the tail() samples that end a burst, and is then ready for a new one.
+    void finish(cfloat* out);
+
+private:
+    struct state;
+    std::unique_ptr<state> d_state;
+};
+
+/// Samples to half-symbol vectors: vector n is the input correlated with g_k[m - nM/2].
+class analysis_bank
+{
+public:
+    analysis_bank(int subcarriers, const std::vector<float>& prototype);
+    ~analysis_bank();
+
+    int subcarriers() const;
+    /// Vectors whose L samples all lie within a burst of this many samples.
+    size_t vectors_in(size_t samples) const;
+    /// Vectors that the next execute() writes if it is given this many samples.
+    size_t output_size(size_t samples) const;
+
+    /// Reads samples and writes output_size(samples) vectors of M values.
+    void execute(const cfloat* in, size_t samples, cfloat* out);
+    /// Forgets the samples that it holds: the next one is m = 0.
+    void reset();
+
+private:
+    struct state;
+    std::unique_ptr<state> d_state;
+};
+
+} // namespace gr::fbmc_oqam::dsp

@@ -1,0 +1,33 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+include(CheckCXXCompilerFlag)
+
+# Not -ffast-math: the receivers rely on NaN and infinity behaving as they should.
+set(arithmetic -fno-math-errno -fno-trapping-math -fopenmp-simd -ffp-contract=fast -Wno-psabi)
+check_cxx_compiler_flag(-fcx-limited-range HAVE_LIMITED_RANGE)
+if(HAVE_LIMITED_RANGE)
+    list(APPEND arithmetic -fcx-limited-range)
+endif()
+
+file(GLOB kernel_sources CONFIGURE_DEPENDS dsp/*.cc)
+add_library(kernels OBJECT ${kernel_sources})
+file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
+add_library(blocks OBJECT ${block_sources})
+target_precompile_headers(blocks PRIVATE <gnuradio/block.h>)
+
+foreach(part kernels blocks)
+    set_target_properties(${part} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+    target_compile_options(${part} PRIVATE ${arithmetic} -fno-semantic-interposition)
+    target_include_directories(${part} PRIVATE . ${PROJECT_SOURCE_DIR}/include)
+    target_link_libraries(${part} PRIVATE gnuradio::gnuradio-runtime PkgConfig::FFTW)
+endforeach()
+
+add_library(gnuradio-fbmc_oqam SHARED $<TARGET_OBJECTS:kernels> $<TARGET_OBJECTS:blocks>)
+target_include_directories(
+    gnuradio-fbmc_oqam PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                              $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(
+    gnuradio-fbmc_oqam
+    PUBLIC gnuradio::gnuradio-runtime
+    PRIVATE gnuradio::gnuradio-fft gnuradio::gnuradio-fec PkgConfig::FFTW)
+set_target_properties(gnuradio-fbmc_oqam PROPERTIES VERSION ${PROJECT_VERSION}
+                                                    SOVERSION ${PROJECT_VERSION_MAJOR})

@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link_blocks.h"
+
+#include "stream_block.h"
+
+namespace gr::fbmc_oqam {
+namespace {
+
+class estimator : public stream_block
+{
+public:
+    estimator(std::unique_ptr<dsp::pilot_estimator> kernel, const std::string& length_tag)
+        : stream_block("dual_kalman_estimator", ports(1, {kernel->input_size() * sizeof(cfloat)}),
+                       ports(2, {kernel->input_size() * sizeof(cfloat),
+                                 kernel->pilots() * sizeof(cfloat),
+                                 kernel->pilots() * sizeof(float), sizeof(float)}),
+                       {1, 1}, length_tag),
+          d_kernel(std::move(kernel)), d_errors(d_kernel->latency * d_kernel->pilots()),
+          d_noise(d_kernel->latency)
+    {
+        // The vectors go on at once, and wait in the buffer for their estimates.
+        reserve_output(2 * d_kernel->latency);
+        message_port_register_out(d_model_port);
+    }
+
+private:
+    void process(size_t count) override
+    {
+        std::copy_n(input<cfloat>(0), count * d_kernel->input_size(), output<cfloat>(0, count));
+        d_kernel->push(input<cfloat>(0), count);
+        pull(false);
+    }
+    void finish() override
+    {
+        pull(true);
+        d_kernel->reset();
+    }
+
+    void pull(bool last)
+    {
+        while (const int rows = d_kernel->ready(last)) {
+            const uint64_t offset = output_offset(1);
+            float *errors = output<float>(2, rows), *noise = output<float>(3, rows);
+            noise = noise ? noise : d_noise.data();
+            d_kernel->pull(last, output<cfloat>(1, rows), errors ? errors : d_errors.data(), noise);
+            if (const auto& profile = d_kernel->delay_profile(); !profile.empty())
+                add_item_tag(1, offset, delay_profile_key(),
+                             pmt::init_f32vector(profile.size(), profile));
+            if (!pmt::is_null(message_subscribers(d_model_port)))
+                publish_model(offset + rows - 1, noise[0]);
+        }
+    }
+
+    void publish_model(uint64_t vector, float noise)
+    {
+        pmt::pmt_t model = pmt::make_dict();
+        const auto add = [&](const char* key, const pmt::pmt_t& value) {
+            model = pmt::dict_add(model, pmt::intern(key), value);
+        };
+        add("vector", pmt::from_uint64(vector));
+        add("noise_variance", pmt::from_double(noise));
+        if (const auto ar = d_kernel->ar_coefficients(); !ar.empty()) {
+            add("ar", pmt::init_c32vector(ar.size(), ar));
+            add("drive_variance", pmt::from_double(d_kernel->drive_variance()));
+        }
+        if (const auto& profile = d_kernel->delay_profile(); !profile.empty())
+            add("delay_profile", pmt::init_f32vector(profile.size(), profile));
+        if (const auto doppler = d_kernel->doppler())
+            add("doppler", pmt::from_double(*doppler));
+        message_port_pub(d_model_port, model);
+    }
+
+    const pmt::pmt_t d_model_port = pmt::intern("model");
+    std::unique_ptr<dsp::pilot_estimator> d_kernel;
+    /// Stand-ins for outputs that are not connected.
+    std::vector<float> d_errors, d_noise;
+};
+
+} // namespace
+
+gr::block_sptr channel_estimator(const dsp::carrier_plan& plan, bool oqam,
+                                 const dsp::estimator_settings& settings,
+                                 const std::string& length_tag)
+{
+    return gnuradio::make_block_sptr<estimator>(
+        std::make_unique<dsp::pilot_estimator>(plan, oqam, settings), length_tag);
+}
+
+} // namespace gr::fbmc_oqam

@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/equalizer.h"
+#include "dsp/pilot_estimator.h"
+
+#include <gnuradio/block.h>
+
+/// The stream blocks that take a carrier plan. Their ports are described in the Python package.
+namespace gr::fbmc_oqam {
+
+gr::block_sptr carrier_allocator(const dsp::carrier_plan& plan, const std::string& length_tag);
+gr::block_sptr carrier_deallocator(const dsp::carrier_plan& plan, const std::string& length_tag);
+
+gr::block_sptr channel_estimator(const dsp::carrier_plan& plan, bool oqam,
+                                 const dsp::estimator_settings& settings,
+                                 const std::string& length_tag);
+gr::block_sptr interpolating_equalizer(const dsp::carrier_plan& plan,
+                                       const dsp::equalizer_settings& settings,
+                                       const std::string& length_tag);
+
+/// The tag with which the estimator retunes the equalizer's interpolation.
+inline const pmt::pmt_t& delay_profile_key()
+{
+    static const pmt::pmt_t key = pmt::intern("delay_profile");
+    return key;
+}
+
+} // namespace gr::fbmc_oqam

@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/fbmc_oqam/blocks.h>
+
+#include "dsp/oqam.h"
+#include "grouper.h"
+#include "stream_block.h"
+
+namespace gr::fbmc_oqam {
+namespace {
+
+class preprocessor : public stream_block
+{
+public:
+    preprocessor(int size, const std::string& length_tag)
+        : stream_block("oqam_preprocessor", ports(1, {size * sizeof(cfloat)}),
+                       ports(1, {size * sizeof(cfloat)}), {2, 1}, length_tag),
+          d_size(size)
+    {
+    }
+
+private:
+    void process(size_t count) override
+    {
+        dsp::oqam_stagger(input<cfloat>(0), count, d_size, position(),
+                          output<cfloat>(0, 2 * count));
+    }
+
+    int d_size;
+};
+
+class postprocessor : public stream_block
+{
+public:
+    postprocessor(int size, const std::string& length_tag)
+        : stream_block("oqam_postprocessor", ports(1, {size * sizeof(cfloat), size * sizeof(float)}),
+                       ports(1, {size * sizeof(cfloat), size * sizeof(float)}), {1, 2}, length_tag),
+          d_size(size), d_symbols(2 * size), d_variances(2 * size)
+    {
+    }
+
+    bool check_topology(int inputs, int outputs) override { return outputs <= inputs; }
+
+private:
+    void process(size_t count) override
+    {
+        uint64_t symbol = position() / 2;
+        d_symbols.feed(input<cfloat>(0), count * d_size, [&](const cfloat* in, size_t pairs) {
+            dsp::oqam_destagger(in, pairs, d_size, symbol, output<cfloat>(0, pairs));
+            symbol += pairs;
+        });
+        if (input<float>(1))
+            d_variances.feed(input<float>(1), count * d_size, [&](const float* in, size_t pairs) {
+                if (float* out = output<float>(1, pairs))
+                    dsp::oqam_merge_variance(in, pairs, d_size, out);
+            });
+    }
+    // Half a symbol is no symbol.
+    uint64_t burst_length(uint64_t items) const override { return items / 2; }
+    void finish() override
+    {
+        d_symbols.clear();
+        d_variances.clear();
+    }
+
+    int d_size;
+    grouper<cfloat> d_symbols;
+    grouper<float> d_variances;
+};
+
+} // namespace
+
+gr::block_sptr oqam_preprocessor(int subcarriers, const std::string& length_tag)
+{
+    return gnuradio::make_block_sptr<preprocessor>(dsp::checked_subcarriers(subcarriers), length_tag);
+}
+
+gr::block_sptr oqam_postprocessor(int subcarriers, const std::string& length_tag)
+{
+    return gnuradio::make_block_sptr<postprocessor>(dsp::checked_subcarriers(subcarriers), length_tag);
+}
+
+} // namespace gr::fbmc_oqam

@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/sliding_buffer.h"
+
+#include <gnuradio/block.h>
+#include <gnuradio/io_signature.h>
+
+namespace gr::fbmc_oqam {
+
+using dsp::cfloat;
+
+/// Ports that carry vectors; the first `required` must be connected.
+gr::io_signature::sptr ports(int required, const std::vector<size_t>& item_sizes);
+
+/// What every stream block here shares: its dealings with the scheduler.
+///
+/// It takes any amount of input and lets the subclass write any amount of output, keeping what
+/// does not fit for the next call. So no buffer is ever too small, and no result depends on how
+/// the stream is cut. It follows tagged bursts, moves the tags of input 0 to output 0, and
+/// flushes the subclass at the end of a burst or of the stream.
+class stream_block : public gr::block
+{
+public:
+    void forecast(int, gr_vector_int& required) override;
+    int general_work(int space, gr_vector_int& available, gr_vector_const_void_star& in,
+                     gr_vector_void_star& out) override;
+
+protected:
+    /// Items on output 0 for so many on the inputs.
+    struct rate {
+        uint64_t out, in;
+    };
+
+    /// An empty length_tag turns bursts off.
+    stream_block(const std::string& name, gr::io_signature::sptr inputs,
+                 gr::io_signature::sptr outputs, rate ratio, const std::string& length_tag);
+
+    /// Takes `count` items from every input().
+    virtual void process(size_t count) = 0;
+    /// Writes whatever is still owed, and makes ready for a new burst.
+    virtual void finish() {}
+    /// How many items a burst of this many becomes.
+    virtual uint64_t burst_length(uint64_t items) const;
+
+    /// Null if the port is not connected.
+    template <class T>
+    const T* input(size_t port) const
+    {
+        return port < d_inputs.size() ? static_cast<const T*>(d_inputs[port]) : nullptr;
+    }
+    /// Room for items that the caller must now write; null if the port is not connected.
+    template <class T>
+    T* output(size_t port, size_t items)
+    {
+        return static_cast<T*>(claim(port, items));
+    }
+
+    /// Of the first item of input(): its place in the burst, and in the stream.
+    uint64_t position() const { return d_position; }
+    uint64_t input_offset() { return nitems_read(0) + d_consumed; }
+    /// The place in the stream of the next item of output().
+    uint64_t output_offset(size_t port);
+
+    /// Makes every output buffer hold this many items or more.
+    void reserve_output(size_t items);
+
+private:
+    struct outlet {
+        size_t item_size = 0;
+        char* buffer = nullptr;
+        size_t written = 0;
+        dsp::sliding_buffer<char> kept;
+    };
+
+    void* claim(size_t port, size_t items);
+    bool keeps_output() const;
+    bool input_has_ended();
+    void begin_burst(uint64_t items);
+    void end_burst();
+    void forward(const gr::tag_t& tag);
+    void add_tag_at(uint64_t index_in_burst, gr::tag_t tag);
+    uint64_t length_in(const gr::tag_t& tag) const;
+
+    rate d_rate;
+    pmt::pmt_t d_length_key;
+    gr_vector_const_void_star d_inputs;
+    std::vector<outlet> d_outlets;
+    std::vector<gr::tag_t> d_tags;
+    size_t d_space = 0, d_consumed = 0;
+    /// Of the burst: items taken, items given, and its length, which is 0 if it has no tag.
+    uint64_t d_position = 0, d_emitted = 0, d_length = 0;
+};
+
+} // namespace gr::fbmc_oqam

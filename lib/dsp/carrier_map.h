@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "carrier_plan.h"
+
+namespace gr::fbmc_oqam::dsp {
+
+/// Places data symbols and pilots on their subcarriers, and takes the data off again.
+class carrier_map
+{
+public:
+    explicit carrier_map(const carrier_plan& plan);
+
+    int subcarriers() const { return d_plan.subcarriers; }
+    /// Data symbols in one vector.
+    size_t data_size() const { return d_bins.size(); }
+
+    /// Writes `vectors` QAM vectors of M values. first_symbol counts from the burst's start.
+    void allocate(const cfloat* data, size_t vectors, uint64_t first_symbol, cfloat* out) const;
+
+    /// Writes the data_size() values of each vector's data subcarriers.
+    template <class T>
+    void extract(const T* in, size_t vectors, T* data) const
+    {
+        for (size_t l = 0; l < vectors; ++l, in += subcarriers())
+            for (const int bin : d_bins)
+                *data++ = in[bin];
+    }
+
+private:
+    carrier_plan d_plan;
+    std::vector<int> d_bins;
+    /// Vectors of pilots alone, for even and odd symbols.
+    std::vector<cfloat> d_pilots[2];
+};
+
+} // namespace gr::fbmc_oqam::dsp

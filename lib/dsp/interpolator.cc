@@ -1,0 +1,124 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "interpolator.h"
+
+#include <map>
+#include <set>
+
+namespace gr::fbmc_oqam::dsp {
+namespace {
+
+/// Pilots behind each estimate. A spline's weights fall by 0.27 a pilot, so with 24 it is
+/// the spline through all of them, to float32 accuracy.
+int window_of(interpolation kind)
+{
+    return kind == interpolation::linear ? 2 : kind == interpolation::spline ? 24 : wiener_weights::max_pilots;
+}
+
+/// The noise that the weights allow for. It bounds their size at band edges.
+constexpr double lowpass_noise = 1e-3, adaptive_noise = 1e-5;
+
+} // namespace
+
+interpolator::interpolator(const carrier_plan& plan, interpolation kind, int margin)
+    : d_kind(kind), d_subcarriers(plan.subcarriers),
+      d_inputs(kind == interpolation::none ? plan.subcarriers : int(plan.pilots.size())),
+      d_window(window_of(kind)), d_groups(ceil_div(plan.subcarriers, group_size)),
+      d_wiener(plan.pilot_spacing)
+{
+    if (kind == interpolation::none)
+        return;
+    std::set<int> wanted;
+    for (const int k : plan.occupied)
+        for (int near = k - margin; near <= k + margin; ++near)
+            wanted.insert(std::clamp(near, -d_subcarriers / 2, d_subcarriers / 2 - 1));
+
+    const auto& pilots = plan.pilots;
+    const int spacing = plan.pilot_spacing;
+    std::map<stencil, int> known;
+    auto comb = plan.combs.begin();
+    for (const int k : wanted) {
+        while (comb + 1 != plan.combs.end() &&
+               pilots[comb[1].first] - k < k - pilots[comb->first + comb->count - 1])
+            ++comb;
+        const int count = std::min(d_window, comb->count);
+        const int below = int(std::floor(double(k - pilots[comb->first]) / spacing));
+        const int first = comb->first + std::clamp(below + 1 - count / 2, 0, comb->count - count);
+        const stencil shape{count, k - pilots[first]};
+        require(shape.position >= -2 * spacing && shape.position <= (count + 1) * spacing,
+                "subcarrier ", k, " is more than two spacings from any pilot");
+        const auto [entry, added] = known.emplace(shape, int(d_stencils.size()));
+        if (added)
+            d_stencils.push_back(shape);
+        d_targets.push_back({plan.bin(k), first, entry->second});
+        group& home = d_groups[plan.bin(k) / group_size];
+        home.first_pilot = std::min(home.first_pilot, first);
+        home.end_pilot = std::max(home.end_pilot, first + count);
+    }
+    int rows = 0;
+    for (group& each : d_groups) {
+        each.first_pilot = std::min(each.first_pilot, each.end_pilot);
+        each.offset = rows;
+        rows += each.end_pilot - each.first_pilot;
+    }
+    d_weights.reset(2 * rows, group_size);
+    d_stencil_weights.reset(d_stencils.size(), d_window);
+
+    if (kind == interpolation::adaptive || kind == interpolation::lowpass) {
+        tune(lowpass_profile(), lowpass_noise);
+        return;
+    }
+    for (size_t i = 0; i < d_stencils.size(); ++i)
+        spline_weights(d_stencils[i].pilots, double(d_stencils[i].position) / spacing,
+                       d_stencil_weights[i]);
+    spread_weights();
+}
+
+void interpolator::set_delay_profile(const std::vector<float>& profile)
+{
+    const auto usable = [](float level) { return level > 0 && level < 1e30f; };
+    const auto harmless = [=](float level) { return level == 0 || usable(level); };
+    if (d_kind != interpolation::adaptive)
+        return;
+    if (std::any_of(profile.begin(), profile.end(), usable) &&
+        std::all_of(profile.begin(), profile.end(), harmless))
+        tune(profile, adaptive_noise);
+    else
+        tune(lowpass_profile(), lowpass_noise);
+}
+
+void interpolator::tune(const std::vector<float>& profile, double noise)
+{
+    d_wiener.set_profile(profile, noise);
+    for (size_t i = 0; i < d_stencils.size(); ++i)
+        d_wiener.execute(d_stencils[i].pilots, d_stencils[i].position, d_stencil_weights[i]);
+    spread_weights();
+}
+
+void interpolator::spread_weights()
+{
+    for (const target& each : d_targets) {
+        const group& home = d_groups[each.bin / group_size];
+        const int first = home.offset + each.first_pilot - home.first_pilot;
+        for (int i = 0; i < d_stencils[each.stencil].pilots; ++i)
+            set_weight(d_weights, first + i, each.bin % group_size,
+                       d_stencil_weights[each.stencil][i]);
+    }
+}
+
+void interpolator::execute(const cfloat* estimates, size_t rows, strided<float> channel) const
+{
+    if (d_kind == interpolation::none) {
+        for (size_t row = 0; row < rows; ++row)
+            std::copy_n(as_floats(estimates + row * d_inputs), 2 * d_inputs,
+                        channel.data + row * channel.stride);
+        return;
+    }
+    for (const group& each : d_groups) {
+        multiply({estimates + each.first_pilot, size_t(d_inputs)},
+                 {d_weights[2 * each.offset], d_weights.stride()}, channel, rows,
+                 2 * (each.end_pilot - each.first_pilot), 2 * group_size);
+        channel.data += 2 * group_size;
+    }
+}
+
+} // namespace gr::fbmc_oqam::dsp

@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "matrix.h"
+
+namespace gr::fbmc_oqam::dsp {
+namespace {
+
+/// Rows x max_width outputs, held in registers throughout.
+template <class Unit, int Rows>
+void tile(const float* left, size_t left_stride, const float* right, size_t right_stride,
+          float* out, size_t out_stride, size_t inner)
+{
+    constexpr int vectors = simd::max_width / Unit::width;
+    typename Unit::vector sum[Rows][vectors] = {};
+    for (size_t i = 0; i < inner; ++i, right += right_stride)
+        for (int v = 0; v < vectors; ++v) {
+            const auto weights = Unit::load(right + v * Unit::width);
+            for (int r = 0; r < Rows; ++r)
+                sum[r][v] += weights * left[r * left_stride + i];
+        }
+    for (int r = 0; r < Rows; ++r)
+        for (int v = 0; v < vectors; ++v)
+            Unit::store(out + r * out_stride + v * Unit::width, sum[r][v]);
+}
+
+} // namespace
+
+void multiply(strided<const float> left, strided<const float> right, strided<float> out,
+              size_t rows, size_t inner, size_t columns)
+{
+    simd::run([=](auto unit) {
+        using Unit = decltype(unit);
+        for (size_t column = 0; column < columns; column += simd::max_width) {
+            size_t row = 0;
+            const auto sweep = [&](auto height) {
+                for (; row + height <= rows; row += height)
+                    tile<Unit, height>(left.data + row * left.stride, left.stride,
+                                       right.data + column, right.stride,
+                                       out.data + row * out.stride + column, out.stride, inner);
+            };
+            sweep(std::integral_constant<int, Unit::width / 2>{});
+            sweep(std::integral_constant<int, Unit::width / 4>{});
+            sweep(std::integral_constant<int, 1>{});
+        }
+    });
+}
+
+} // namespace gr::fbmc_oqam::dsp

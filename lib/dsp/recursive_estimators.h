@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "matrix.h"
+
+/// The estimators of Aldababseh and Jamoos. Each runs along the pilots of one row, and starts
+/// afresh on the next. Readings are received values over pilot values, so the regressor is 1.
+namespace gr::fbmc_oqam::dsp {
+
+/// What a recursive estimator reads and writes: the same block of three tables.
+struct pilot_block {
+    strided<const float> readings; ///< Complex.
+    strided<float> estimates;      ///< Complex.
+    strided<float> errors;         ///< The variance of each estimate's error.
+    int rows;
+    int pilots;
+    float noise_variance;
+};
+
+/// h += step_size (z - h), from h = 0.
+void track_lms(const pilot_block& block, float step_size);
+/// The mean of the readings so far, weighted by powers of `forgetting`.
+void track_rls(const pilot_block& block, float forgetting);
+
+/// The dual Kalman filters, equations (22) to (36): one tracks the channel under an
+/// autoregressive model, and the other learns that model from the first one's estimates.
+///
+/// Each row is scaled to unit power, which is what the paper's starting values assume. The
+/// second filter's covariance is kept as a square root, so that float32 cannot make it negative.
+/// The recursion is serial, so the SIMD lanes hold different rows.
+class dual_kalman
+{
+public:
+    static constexpr int max_order = 64;
+
+    /// @throws std::invalid_argument unless the order is from 1 to max_order.
+    explicit dual_kalman(int order);
+
+    void execute(const pilot_block& block);
+
+    /// a_1 ... a_p of (16), as they stood at the end of the last row.
+    const std::vector<cfloat>& coefficients() const { return d_coefficients; }
+    /// The variance of the driving process there.
+    float drive_variance() const { return d_drive_variance; }
+
+private:
+    template <class Unit, int FixedOrder>
+    void run(const pilot_block& block);
+
+    std::vector<cfloat> d_coefficients;
+    float d_drive_variance = 0;
+    /// For each pilot: a vector of real parts, one of imaginary parts, one of error variances.
+    aligned_vector<float> d_lanes;
+};
+
+} // namespace gr::fbmc_oqam::dsp

@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "rows.h"
+
+namespace gr::fbmc_oqam::dsp {
+
+double energy(const cfloat* values, size_t count)
+{
+    double result = 0;
+    simd::run([=, &result](auto) {
+        double sum = 0;
+#pragma omp simd reduction(+ : sum)
+        for (size_t i = 0; i < 2 * count; ++i)
+            sum += double(as_floats(values)[i]) * as_floats(values)[i];
+        result = sum;
+    });
+    return result;
+}
+
+float mean(const float* values, size_t count)
+{
+    float sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (size_t i = 0; i < count; ++i)
+        sum += values[i];
+    return sum / count;
+}
+
+void moving_average(const matrix<cfloat>& in, int rows, int span, matrix<cfloat>& out)
+{
+    const size_t stride = 2 * in.stride();
+    const float* from = as_floats(in[0]);
+    float* to = as_floats(out[0]);
+    span = std::min(span, rows);
+    const int before = span / 2, last = rows - span + before;
+    const float outer = span > 2 ? 0.5f : 1, scale = 1.0f / (span > 2 ? span - 1 : span);
+    simd::run([=](auto unit) {
+        for (size_t i = before * stride; i < (last + 1) * stride; i += unit.width) {
+            const float* top = from + i - before * stride;
+            auto sum = outer * unit.load(top);
+            for (int row = 1; row < span - 1; ++row)
+                sum += unit.load(top + row * stride);
+            if (span > 1)
+                sum += outer * unit.load(top + (span - 1) * stride);
+            unit.store(to + i, scale * sum);
+        }
+        const bool sloped = last - before >= before;
+        const auto extend = [=](int row, int nearest, int inner) {
+            const float reach = sloped ? float(row - nearest) / (nearest - inner) : 0;
+            for (size_t i = 0; i < stride; i += unit.width) {
+                const auto edge = unit.load(to + nearest * stride + i);
+                const auto base = sloped ? unit.load(to + inner * stride + i) : edge;
+                unit.store(to + row * stride + i, edge + reach * (edge - base));
+            }
+        };
+        for (int row = 0; row < before; ++row)
+            extend(row, before, 2 * before);
+        for (int row = last + 1; row < rows; ++row)
+            extend(row, last, last - before);
+    });
+}
+
+double moving_average_gain(int rows, int span)
+{
+    span = std::min(span, rows);
+    return span > 2 ? (span - 1.5) / ((span - 1) * (span - 1)) : 1.0 / span;
+}
+
+std::vector<float> hann_taper(int length)
+{
+    std::vector<float> taper(length);
+    double total = 0;
+    for (int i = 0; i < length; ++i) {
+        taper[i] = std::pow(std::sin(pi * (i + 1) / (length + 1)), 2);
+        total += taper[i] * taper[i];
+    }
+    for (float& weight : taper)
+        weight /= std::sqrt(total);
+    return taper;
+}
+
+} // namespace gr::fbmc_oqam::dsp

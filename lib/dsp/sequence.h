@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+namespace gr::fbmc_oqam::dsp {
+
+/// The pseudo-random bits behind pilot signs, preamble signs and scrambling:
+/// b[i] = b[i - 18] xor b[i - 23], where b[0] ... b[22] spell 0x5A3C96 from the top.
+inline std::vector<uint8_t> pseudo_random_bits(size_t count)
+{
+    std::vector<uint8_t> bits(count);
+    for (size_t i = 0; i < count; ++i)
+        bits[i] = i < 23 ? 0x5A3C96 >> (22 - i) & 1 : bits[i - 18] ^ bits[i - 23];
+    return bits;
+}
+
+} // namespace gr::fbmc_oqam::dsp

@@ -1,0 +1,132 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <cstdint>
+#include <cstring>
+#include <string>
+#include <utility>
+#include <vector>
+
+#if defined(__x86_64__)
+#include <xmmintrin.h>
+#endif
+
+/// Run-time choice of instruction set. A loop is written once, as a generic lambda, and
+/// simd::run() compiles it for each set and calls the widest that the CPU has.
+namespace gr::fbmc_oqam::dsp::simd {
+
+enum class level { portable, avx2, avx512 };
+
+/// Names of the sets that this CPU can run, narrowest first.
+std::vector<std::string> available();
+level active();
+/// Selects a set for the whole process, to compare one against another.
+void select(const std::string& name);
+
+/// The widest vector, in floats. Buffers that loops may overrun are padded to it.
+constexpr int max_width = 16;
+
+template <int Width>
+struct floats {
+    typedef float type __attribute__((vector_size(Width * sizeof(float))));
+};
+
+/// What the lambda receives: the vector type and its width.
+template <int Width>
+struct unit {
+    static constexpr int width = Width;
+    using vector = typename floats<Width>::type;
+
+    static vector load(const float* from)
+    {
+        vector value;
+        std::memcpy(&value, from, sizeof value);
+        return value;
+    }
+    static void store(float* to, vector value) { std::memcpy(to, &value, sizeof value); }
+    static vector max(vector a, vector b) { return a > b ? a : b; }
+
+    /// The same vector as Width / 2 complex numbers, real parts in the even lanes.
+    static vector conj(vector z) { return z * alternating(lanes{}); }
+    static vector times(vector a, vector b)
+    {
+        return pick<~1, 0>(a, lanes{}) * b - conj(pick<~1, 1>(a, lanes{})) * pick<~0, 1>(b, lanes{});
+    }
+    /// |z|^2 in both of its lanes.
+    static vector power(vector z) { return z * z + pick<~0, 1>(z * z, lanes{}); }
+
+    static vector sqrt(vector value)
+    {
+        for (int i = 0; i < Width; ++i)
+            value[i] = __builtin_sqrtf(value[i]);
+        return value;
+    }
+
+private:
+    using lanes = std::make_integer_sequence<int, Width>;
+    template <int Keep, int Flip, int... Lane>
+    static vector pick(vector value, std::integer_sequence<int, Lane...>)
+    {
+        return __builtin_shufflevector(value, value, ((Lane & Keep) ^ Flip)...);
+    }
+    template <int... Lane>
+    static vector alternating(std::integer_sequence<int, Lane...>)
+    {
+        return vector{(Lane % 2 ? -1.0f : 1.0f)...};
+    }
+};
+
+#if defined(__x86_64__)
+template <class Loop>
+__attribute__((target("avx512f,avx512vl,avx512bw,avx512dq,avx2,fma"), flatten, noinline)) void
+run_avx512(Loop loop)
+{
+    loop(unit<16>{});
+}
+
+template <class Loop>
+__attribute__((target("avx2,fma"), flatten, noinline)) void run_avx2(Loop loop)
+{
+    loop(unit<8>{});
+}
+#endif
+
+template <class Loop>
+__attribute__((flatten, noinline)) void run_portable(Loop loop)
+{
+    loop(unit<4>{});
+}
+
+/// Calls loop(unit<Width>{}). Plain loops inside it are vectorised for the chosen set too.
+/// Everything that it calls is inlined, so keep it to arithmetic.
+template <class Loop>
+void run(Loop loop)
+{
+#if defined(__x86_64__)
+    if (active() == level::avx512)
+        return run_avx512(loop);
+    if (active() == level::avx2)
+        return run_avx2(loop);
+#endif
+    run_portable(loop);
+}
+
+/// Treats denormal numbers as zero in this thread while it lives: on many x86 CPUs they
+/// are a hundred times slower, and a signal that dies away is full of them.
+class no_denormals
+{
+#if defined(__x86_64__)
+public:
+    no_denormals() : d_saved(_mm_getcsr()) { _mm_setcsr(d_saved | flush_and_ignore); }
+    ~no_denormals() { _mm_setcsr(d_saved); }
+
+private:
+    static constexpr unsigned flush_and_ignore = 0x8040;
+    unsigned d_saved;
+#else
+public:
+    no_denormals() {}
+#endif
+};
+
+} // namespace gr::fbmc_oqam::dsp::simd

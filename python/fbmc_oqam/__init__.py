@@ -1,0 +1,59 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""An FBMC/OQAM modem whose receiver learns the fading channel with Kalman filters.
+
+The names in ``__all__`` are the public interface. Every module below this one is private.
+"""
+
+try:
+    from . import _native  # noqa: F401
+except ImportError as error:
+    raise ImportError(
+        f"the C++ part of gnuradio.fbmc_oqam did not load: {error}. It must be built with the "
+        "Python and the pybind11 that GNU Radio was built with."
+    ) from error
+
+from .blocks.channels import idealised_subcarrier_channel, rayleigh_ar_channel, true_channel
+from .blocks.error_counter import bit_error_counter
+from .blocks.receiver import dual_kalman_estimator, interpolating_equalizer
+from .blocks.waveform import (
+    analysis_filterbank,
+    carrier_allocator,
+    carrier_deallocator,
+    oqam_postprocessor,
+    oqam_preprocessor,
+    qam_demapper,
+    qam_mapper,
+    qam_soft_demapper,
+    synthesis_filterbank,
+)
+from .design.delay_profiles import delay_profile
+from .design.profile import Profile
+from .design.prototypes import hermite, iota, phydyas, root_raised_cosine
+from .estimation import estimate_pilots
+
+__version__ = "1.0.0"
+
+__all__ = [
+    "Profile",
+    "analysis_filterbank",
+    "bit_error_counter",
+    "carrier_allocator",
+    "carrier_deallocator",
+    "delay_profile",
+    "dual_kalman_estimator",
+    "estimate_pilots",
+    "hermite",
+    "idealised_subcarrier_channel",
+    "interpolating_equalizer",
+    "iota",
+    "oqam_postprocessor",
+    "oqam_preprocessor",
+    "phydyas",
+    "qam_demapper",
+    "qam_mapper",
+    "qam_soft_demapper",
+    "rayleigh_ar_channel",
+    "root_raised_cosine",
+    "synthesis_filterbank",
+    "true_channel",
+]

@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "arrays.h"
+
+#include "dsp/multipath_channel.h"
+#include "dsp/subcarrier_channel.h"
+
+namespace {
+
+/// One whole burst. @returns the samples and the reported path gains.
+py::tuple run_multipath(dsp::multipath_channel& channel, const array<cfloat>& in)
+{
+    auto out = make_array<cfloat>(in.size());
+    auto gains = make_array<cfloat>(channel.gain_size(in.size()), channel.paths());
+    const size_t body = channel.output_size(in.size()), reports = channel.gain_size(body);
+    channel.execute(in.data(), in.size(), out.mutable_data(), gains.mutable_data());
+    channel.finish(out.mutable_data() + body, gains.mutable_data() + reports * channel.paths());
+    return py::make_tuple(out, gains);
+}
+
+/// @returns the vectors and the channel's response.
+py::tuple run_idealised(dsp::subcarrier_channel& channel, const array<cfloat>& in)
+{
+    const size_t size = channel.subcarriers(), count = rows_of(in, size);
+    auto out = make_array<cfloat>(count, size), response = make_array<cfloat>(count, size);
+    channel.execute(in.data(), count, out.mutable_data(), response.mutable_data());
+    return py::make_tuple(out, response);
+}
+
+} // namespace
+
+void bind_channels(py::module_& module)
+{
+    py::class_<dsp::fading_model>(module, "FadingModel")
+        .def(py::init<double, std::vector<double>, double, std::vector<double>>(), "doppler"_a,
+             "predictor"_a, "drive_deviation"_a, "start"_a);
+    py::class_<dsp::channel_path>(module, "ChannelPath")
+        .def(py::init<int, std::vector<float>, float, cfloat>(), "first_delay"_a, "taps"_a,
+             "scattered"_a, "direct"_a);
+
+    py::class_<dsp::multipath_channel>(module, "MultipathChannel")
+        .def(py::init<dsp::fading_model, std::vector<dsp::channel_path>, double, double, uint64_t,
+                      int>())
+        .def("run", run_multipath);
+    py::class_<dsp::subcarrier_channel>(module, "SubcarrierChannel")
+        .def(py::init<dsp::fading_model, int, double, double, uint64_t>())
+        .def("run", run_idealised);
+}

@@ -1,0 +1,135 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "arrays.h"
+
+#include "dsp/equalizer.h"
+#include "dsp/pilot_estimator.h"
+
+namespace {
+
+/// Calls took(first row, rows) after each chunk. @returns estimates, error variances and noise.
+template <class Took>
+auto estimate_burst(dsp::pilot_estimator& estimator, const array<cfloat>& vectors, Took took)
+{
+    const size_t count = rows_of(vectors, estimator.input_size()), pilots = estimator.pilots();
+    auto estimates = make_array<cfloat>(count, pilots);
+    auto errors = make_array<float>(count, pilots), noise = make_array<float>(count);
+    estimator.push(vectors.data(), count);
+    for (size_t row = 0; const int rows = estimator.ready(true); row += rows) {
+        const dsp::equalizer::input chunk{vectors.data(row), estimates.data(row), errors.data(row),
+                                          noise.data(row)};
+        estimator.pull(true, estimates.mutable_data(row), errors.mutable_data(row),
+                       noise.mutable_data(row));
+        took(chunk, rows);
+    }
+    return py::make_tuple(estimates, errors, noise);
+}
+
+py::tuple estimate_pilots(const array<cfloat>& readings, const dsp::estimator_settings& settings)
+{
+    dsp::pilot_estimator estimator(int(readings.shape(1)), settings);
+    return estimate_burst(estimator, readings, [](auto, int) {});
+}
+
+/// The equalizer's three outputs for one burst, filled a piece at a time.
+class equalized_burst
+{
+public:
+    equalized_burst(const dsp::carrier_plan& plan, const dsp::equalizer_settings& settings,
+                    size_t rows)
+        : kernel(plan, settings), d_symbols(make_array<cfloat>(rows, plan.subcarriers)),
+          d_channel(make_array<cfloat>(rows, plan.subcarriers)),
+          d_variances(make_array<float>(rows, plan.subcarriers))
+    {
+    }
+
+    void execute(dsp::equalizer::input in, size_t rows) { kernel.execute(in, rows, next(rows)); }
+    py::tuple finish()
+    {
+        kernel.finish(next(kernel.reach()));
+        return py::make_tuple(d_symbols, d_variances, d_channel);
+    }
+
+    dsp::equalizer kernel;
+
+private:
+    dsp::equalizer::output next(size_t inputs)
+    {
+        const size_t at = d_done * kernel.subcarriers();
+        d_done += kernel.output_size(inputs);
+        return {d_symbols.mutable_data() + at, d_variances.mutable_data() + at,
+                d_channel.mutable_data() + at};
+    }
+
+    array<cfloat> d_symbols, d_channel;
+    array<float> d_variances;
+    size_t d_done = 0;
+};
+
+py::tuple equalize(const array<cfloat>& vectors, const array<cfloat>& estimates, float noise,
+                   const dsp::carrier_plan& plan, const dsp::equalizer_settings& settings)
+{
+    const size_t rows = rows_of(vectors, plan.subcarriers);
+    equalized_burst burst(plan, settings, rows);
+    dsp::require(rows_of(estimates, burst.kernel.estimate_size()) == rows,
+                 "there must be one row of estimates for each vector");
+    const std::vector<float> noises(rows, noise);
+    burst.execute({vectors.data(), estimates.data(), nullptr, noises.data()}, rows);
+    return burst.finish();
+}
+
+/// The estimator and the equalizer, joined as their blocks are.
+/// @returns the equalizer's three outputs, then the estimator's.
+py::object receive(const array<cfloat>& vectors, const dsp::carrier_plan& plan, bool oqam,
+                   const dsp::estimator_settings& estimation,
+                   const dsp::equalizer_settings& equalization)
+{
+    dsp::pilot_estimator estimator(plan, oqam, estimation);
+    equalized_burst burst(plan, equalization, rows_of(vectors, plan.subcarriers));
+    dsp::require(burst.kernel.estimate_size() == estimator.pilots(),
+                 "interpolation is 'none'; pilot estimates need interpolating");
+    const auto estimated = estimate_burst(estimator, vectors, [&](auto chunk, int rows) {
+        burst.kernel.set_delay_profile(estimator.delay_profile());
+        burst.execute(chunk, rows);
+    });
+    return burst.finish() + estimated;
+}
+
+/// @returns the AR coefficients and the driving variance after the last row of readings.
+py::tuple learn_ar_model(const array<cfloat>& readings, const dsp::estimator_settings& settings)
+{
+    dsp::pilot_estimator estimator(int(readings.shape(1)), settings);
+    estimate_burst(estimator, readings, [](auto, int) {});
+    return py::make_tuple(estimator.ar_coefficients(), estimator.drive_variance());
+}
+
+} // namespace
+
+void bind_estimators(py::module_& module)
+{
+    using method = dsp::estimator_method;
+    py::enum_<method>(module, "Method")
+        .value("dual_kalman_smoother", method::dual_kalman_smoother)
+        .value("dual_kalman", method::dual_kalman)
+        .value("lmmse", method::lmmse)
+        .value("rls", method::rls)
+        .value("lms", method::lms)
+        .value("ls", method::ls);
+    py::enum_<dsp::interpolation>(module, "Interpolation")
+        .value("adaptive", dsp::interpolation::adaptive)
+        .value("lowpass", dsp::interpolation::lowpass)
+        .value("spline", dsp::interpolation::spline)
+        .value("linear", dsp::interpolation::linear)
+        .value("none", dsp::interpolation::none);
+
+    py::class_<dsp::estimator_settings>(module, "EstimatorSettings")
+        .def(py::init<method, std::optional<double>, int, double, double, int>());
+    py::class_<dsp::subcarrier_filters>(module, "SubcarrierFilters")
+        .def(py::init<std::vector<float>, std::vector<float>, float>());
+    py::class_<dsp::equalizer_settings>(module, "EqualizerSettings")
+        .def(py::init<dsp::interpolation, bool, dsp::subcarrier_filters>());
+
+    module.def("estimate_pilots", estimate_pilots);
+    module.def("learn_ar_model", learn_ar_model);
+    module.def("equalize", equalize);
+    module.def("receive", receive);
+}

@@ -1,0 +1,85 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Loops for the benchmark, timed here so that Python's overhead is no part of them.
+// Each maker returns a function that does one batch of work and says how many samples it was.
+#include "arrays.h"
+
+#include "dsp/gaussian.h"
+
+#include <gnuradio/fbmc_oqam/dsp/filterbank.h>
+#include <gnuradio/fft/fft.h>
+
+#include <chrono>
+#include <functional>
+
+namespace {
+
+struct workload {
+    std::function<size_t()> batch;
+
+    /// Items a second, over at least this many seconds.
+    double rate(double seconds) const
+    {
+        const auto start = std::chrono::steady_clock::now();
+        for (size_t items = 0;;) {
+            items += batch();
+            const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - start;
+            if (spent.count() >= seconds)
+                return items / spent.count();
+        }
+    }
+};
+
+/// Samples in a batch: a typical work call.
+constexpr size_t batch_samples = 16384;
+
+using buffer = dsp::aligned_vector<cfloat>;
+
+buffer noise(size_t size)
+{
+    buffer values(size);
+    dsp::gaussian_source(1, 0).add(values.data(), size, 1);
+    return values;
+}
+
+/// FFTW alone, with GNU Radio's measured plan, on one buffer: two transforms per M samples.
+workload fft_floor(int size)
+{
+    auto transform = std::make_shared<gr::fft::fft_complex_fwd>(size);
+    std::copy_n(noise(size).data(), size, transform->get_inbuf());
+    return {[=] {
+        for (size_t n = 0; n < 2 * batch_samples / size; ++n)
+            transform->execute();
+        return batch_samples;
+    }};
+}
+
+workload analysis(int size, const std::vector<float>& taps)
+{
+    return {[bank = std::make_shared<dsp::analysis_bank>(size, taps), in = noise(batch_samples),
+             out = buffer(2 * batch_samples)]() mutable {
+        bank->execute(in.data(), in.size(), out.data());
+        return batch_samples;
+    }};
+}
+
+workload synthesis(int size, const std::vector<float>& taps, const array<cfloat>& halves)
+{
+    return {[bank = std::make_shared<dsp::synthesis_bank>(size, taps), count = rows_of(halves, size),
+             in = buffer(halves.data(), halves.data() + halves.size()),
+             out = buffer(halves.size() / 2)]() mutable {
+        bank->execute(in.data(), count, out.data());
+        return out.size();
+    }};
+}
+
+} // namespace
+
+void bind_timing(py::module_& parent)
+{
+    auto module = parent.def_submodule("timing");
+    py::class_<workload>(module, "Workload").def("rate", &workload::rate);
+    module.attr("batch_samples") = batch_samples;
+    module.def("fft_floor", fft_floor);
+    module.def("analysis", analysis);
+    module.def("synthesis", synthesis);
+}

@@ -1,0 +1,79 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""``fbmc-oqam demo``."""
+
+import argparse
+import json
+from pathlib import Path
+
+from .. import _native
+from ..design import receiver
+from ..lab import demo
+
+_LARGEST_INPUT = 64 << 20
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--input",
+        type=Path,
+        default=Path(_native.__file__),
+        metavar="FILE",
+        help="the file to send, up to 64 MiB; by default, this module's compiled extension",
+    )
+    parser.add_argument(
+        "--picture",
+        type=Path,
+        default=Path("fbmc-oqam-demo.png"),
+        metavar="PNG",
+        help="where to save the picture (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--estimator",
+        choices=receiver.METHODS,
+        default=receiver.DEFAULT_METHOD,
+        help="the channel estimator (default: %(default)s)",
+    )
+    parser.add_argument("--json", action="store_true", help="print the results as JSON")
+
+
+def _checked_size(path: Path, picture: Path) -> int:
+    size = path.stat().st_size
+    if not path.is_file():
+        raise ValueError(f"{path} is not a regular file; the demo reads its input several times")
+    path.open("rb").close()
+    if not 0 < size <= _LARGEST_INPUT:
+        raise ValueError(f"{path} has {size} bytes; the demo takes from 1 byte to 64 MiB")
+    if picture.exists() and picture.samefile(path):
+        raise ValueError(f"the picture would replace the input {path}; give another --picture")
+    return size
+
+
+def run(arguments: argparse.Namespace) -> int:
+    size = _checked_size(arguments.input, arguments.picture)
+    stream = demo.run_stream(arguments.input, arguments.estimator)
+    demo.save_picture(stream.seen, arguments.picture)
+    speed = stream.samples / stream.seconds / 1e6
+    if arguments.json:
+        report = {
+            "input": str(arguments.input),
+            "bytes": size,
+            "bits": stream.bits,
+            "estimator": arguments.estimator,
+            "snr_db": demo.SNR_DB,
+            "ber": stream.ber,
+            "known_channel_ber": stream.known_channel_ber,
+            "msps": speed,
+            "picture": str(arguments.picture),
+        }
+        print(json.dumps(report, indent=2))
+        return 0
+    print(
+        f"Sent {arguments.input.name} ({size} bytes) over {demo.CHANNEL} fading "
+        f"at {demo.DOPPLER_HZ:g} Hz Doppler.\n\n"
+        f"As a stream of uncoded QPSK at {demo.SNR_DB:g} dB SNR:\n"
+        f"  BER {stream.ber:.5f} with {arguments.estimator}\n"
+        f"  BER {stream.known_channel_ber:.5f} with the known channel\n"
+        f"  {speed:.1f} MS/s through the transmitter, the channel and both receivers\n\n"
+        f"Picture: {arguments.picture}"
+    )
+    return 0

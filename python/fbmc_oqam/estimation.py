@@ -1,0 +1,41 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The pilot estimators, on NumPy arrays."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from .design import checks, receiver
+
+
+def estimate_pilots(
+    z: ArrayLike,
+    method: str = receiver.DEFAULT_METHOD,
+    noise_variance: float | None = None,
+    *,
+    order: int = 2,
+    step_size: float = 0.5,
+    forgetting: float = 0.1,
+) -> tuple[NDArray[np.complex64], NDArray[np.float32]]:
+    """Estimates the channel h from z = h + white noise, at evenly spaced pilots.
+
+    Args:
+        z: (symbols, pilots), each received value over its pilot's value. Entries that are not
+            finite count as zero.
+        method: ``dual_kalman_smoother``, ``dual_kalman``, ``lmmse``, ``rls``, ``lms`` or ``ls``.
+        noise_variance: Of one entry of z. With ``None`` it is estimated.
+        order: Of the AR model of ``dual_kalman``, 1 to 64.
+        step_size: Of ``lms``.
+        forgetting: Of ``rls``.
+
+    Returns:
+        ``(estimate, error_variance)``, each of the shape of z.
+    """
+    settings = receiver.estimator_settings(method, noise_variance, order, step_size, forgetting)
+    readings = np.asarray(z)
+    if readings.dtype.kind not in "iufc":
+        raise ValueError(f"z is {checks.shown(z)}; it must be an array of numbers")
+    if readings.ndim != 2:
+        raise ValueError(f"z has shape {readings.shape}; it must be (symbols, pilots)")
+    estimate, error_variance, _ = _native.estimate_pilots(readings, settings)
+    return estimate, error_variance

@@ -1,0 +1,99 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Timing flowgraphs and kernels, and comparing them."""
+
+import dataclasses
+import statistics
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from gnuradio import blocks, gr
+
+from ...blocks import Block
+
+Trial = Callable[[], float]
+"""Does some work once, and returns its rate in items a second."""
+
+
+@dataclasses.dataclass(frozen=True)
+class Case:
+    """One line of the benchmark."""
+
+    name: str
+    unit: str
+    ours: Trial
+    peer_name: str = ""
+    peer: Trial | None = None
+    target: float | None = None
+    """The least ratio to the peer that is good enough."""
+
+
+@dataclasses.dataclass(frozen=True)
+class Result:
+    name: str
+    unit: str
+    rate: float
+    peer: str | None = None
+    peer_rate: float | None = None
+    ratio: float | None = None
+    target: float | None = None
+    met: bool | None = None
+
+
+def measure(case: Case, rounds: int) -> Result:
+    """Medians, in millions a second. The two sides take turns, so both meet the same load."""
+    if case.peer is None:
+        rate = statistics.median(case.ours() for _ in range(rounds))
+        return Result(case.name, case.unit, rate / 1e6)
+    pairs = np.array([(case.ours(), case.peer()) for _ in range(rounds)]) / 1e6
+    rate, peer_rate = np.median(pairs, axis=0).tolist()
+    ratio = float(np.median(pairs[:, 0] / pairs[:, 1]))
+    met = None if case.target is None else ratio >= case.target
+    return Result(case.name, case.unit, rate, case.peer_name, peer_rate, ratio, case.target, met)
+
+
+@dataclasses.dataclass(frozen=True)
+class Workbench:
+    """Where the input files go, and how much of the full work to do."""
+
+    folder: Path
+    scale: float
+
+    def kernel(self, workload: Any) -> Trial:
+        return lambda: float(workload.rate(0.1 * self.scale))
+
+    def recording(self, name: str, piece: Any, items: float) -> Path:
+        """A file that repeats the piece to hold about this many items, at full scale."""
+        path = self.folder / name
+        with path.open("wb") as file:
+            for _ in range(max(1, round(items * self.scale / len(piece)))):
+                piece.tofile(file)
+        return path
+
+
+def file_source(path: Path, item_size: int = gr.sizeof_gr_complex) -> Block:
+    """A source that costs little, with the same large buffer for a peer as for us."""
+    source = blocks.file_source(item_size, str(path))
+    source.set_min_output_buffer(0, (1 << 20) // item_size)
+    return source
+
+
+def discard(graph: Any, block: Block) -> None:
+    graph.connect(block, blocks.null_sink(block.output_signature().sizeof_stream_item(0)))
+
+
+def flowgraph(build: Callable[[Any], Callable[[], int]], per_cpu_second: bool = True) -> Trial:
+    """Times the flowgraph that ``build`` wires. What that returns counts the work afterwards."""
+    clock = time.process_time if per_cpu_second else time.perf_counter
+
+    def trial() -> float:
+        graph = gr.top_block()
+        count = build(graph)
+        start = clock()
+        graph.run()
+        seconds = clock() - start
+        return count() / seconds
+
+    return trial

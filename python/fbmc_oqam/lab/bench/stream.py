@@ -1,0 +1,92 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The filter banks, the stream receiver and the channel."""
+
+import functools
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from gnuradio import channels
+
+from ... import _native
+from ...blocks import Block
+from ...blocks.channels import rayleigh_ar_channel
+from ...design.delay_profiles import delay_profile
+from ...design.profile import Profile
+from ...design.prototypes import phydyas
+from .. import chains, link
+from . import peers
+from .measure import Case, Trial, Workbench, discard, file_source, flowgraph
+
+PER_CPU = "MS/s per CPU second"
+WIDE = Profile.named("wide")
+
+
+def _half_symbols(M: int, samples: int) -> Any:
+    symbols = _native.map_bits(peers.random_bytes(2 * samples), 2)
+    return _native.stagger(symbols.reshape(-1, M), M)
+
+
+def banks(bench: Workbench) -> Iterator[Case]:
+    timing = _native.timing
+    for M in (64, 256, 2048):
+        taps, floor = phydyas(M).tolist(), bench.kernel(timing.fft_floor(M))
+        for name, workload in [
+            ("synthesis", timing.synthesis(M, taps, _half_symbols(M, timing.batch_samples))),
+            ("analysis", timing.analysis(M, taps)),
+        ]:
+            yield Case(f"{name} kernel, M = {M}", "MS/s", bench.kernel(workload), "FFT floor", floor, 0.4)
+
+
+@functools.cache
+def _faded_stream(bench: Workbench, samples: float) -> Path:
+    symbols = max(128, int(samples * bench.scale) // WIDE.subcarriers)
+    burst = link.waveform_samples(WIDE, delay_profile("EVA", WIDE.sample_rate), 70, 15, symbols=symbols)
+    return bench.recording(f"stream-{samples:.0f}", burst.samples, 0)
+
+
+def _receive_chain(bench: Workbench, method: str, per_cpu_second: bool) -> Trial:
+    def build(graph: Any) -> Callable[[], int]:
+        source, detector = file_source(_faded_stream(bench, 16e6)), chains.detector(WIDE, 2)
+        graph.connect(chains.equalize(graph, source, WIDE, method)[1], *detector)
+        discard(graph, detector[-1])
+        return lambda: source.nitems_written(0)
+
+    return flowgraph(build, per_cpu_second)
+
+
+def receiver(bench: Workbench) -> Iterator[Case]:
+    for method in ("dual_kalman_smoother", "dual_kalman"):
+        name = f"receive chain on wide, {method}"
+        chain = functools.partial(_receive_chain, bench, method)
+        yield Case(name, "MS/s", chain(False), "real time", lambda: WIDE.sample_rate, 1)
+        yield Case(name, PER_CPU, chain(True), "ofdm_rx", peers.ofdm_rx(bench), 8)
+
+
+def through(path: Path, make: Callable[[], Block]) -> Trial:
+    """A flowgraph of one block on a recording."""
+
+    def build(graph: Any) -> Callable[[], int]:
+        source, block = file_source(path), make()
+        graph.connect(source, block)
+        discard(graph, block)
+        return lambda: source.nitems_written(0)
+
+    return flowgraph(build)
+
+
+def channel(bench: Workbench) -> Iterator[Case]:
+    rate = Profile().sample_rate
+    (delays, powers_db), doppler = delay_profile("EVA", rate), 70 / rate
+    piece = _half_symbols(256, 4096).ravel()
+    ours = through(
+        bench.recording("channel", piece, 8e6),
+        lambda: rayleigh_ar_channel(delays, powers_db, doppler, noise_variance=0.03),
+    )
+    magnitudes = (10 ** (np.array(powers_db) / 20)).tolist()
+    peer = through(
+        bench.recording("channel-peer", piece, 1e5),
+        lambda: channels.selective_fading_model(8, doppler, False, 0, 1, delays, magnitudes, 16),
+    )
+    yield Case("9-path channel", PER_CPU, ours, "selective_fading_model", peer, 30)

@@ -1,0 +1,39 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Running the benchmark's groups of cases."""
+
+import os
+import platform
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+from gnuradio import gr
+
+from ... import _native
+from . import stream
+from .measure import Case, Result, Workbench, measure
+
+GROUPS: dict[str, Callable[[Workbench], Iterator[Case]]] = {
+    "banks": stream.banks,
+    "receiver": stream.receiver,
+    "channel": stream.channel,
+}
+
+
+def machine() -> dict[str, object]:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    models = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
+    return {
+        "cpu": models[0] if models else platform.machine(),
+        "cores": os.cpu_count(),
+        "instruction_set": _native.instruction_sets()[-1],
+        "gnuradio": gr.version(),
+    }
+
+
+def run(groups: Sequence[str], quick: bool) -> Iterator[Result]:
+    for group in groups:
+        with tempfile.TemporaryDirectory(prefix="fbmc-oqam-bench-") as folder:
+            for case in GROUPS[group](Workbench(Path(folder), 0.05 if quick else 1)):
+                yield measure(case, rounds=1 if quick else 5)
