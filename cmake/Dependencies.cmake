@@ -8,7 +8,7 @@ pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3f fftw3)
 
 # GNU Radio's package names its interpreter, which need not be the python3 on the PATH.
 set(Python_EXECUTABLE "${PYTHON_EXECUTABLE}" CACHE FILEPATH "The Python that has GNU Radio")
-find_package(Python 3.9 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 
 # Blocks built with another pybind11 cannot be connected to GNU Radio's, so look beside it first.
 get_filename_component(GNURADIO_PACKAGES "${Gnuradio_DIR}" DIRECTORY)

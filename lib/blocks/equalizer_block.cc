@@ -10,14 +10,14 @@ class equalizer : public stream_block
 {
 public:
     equalizer(dsp::equalizer kernel, const std::string& length_tag)
-        : stream_block("interpolating_equalizer",
-                       ports(2, {kernel.subcarriers() * sizeof(cfloat),
-                                 kernel.estimate_size() * sizeof(cfloat),
-                                 kernel.estimate_size() * sizeof(float), sizeof(float)}),
-                       ports(1, {kernel.subcarriers() * sizeof(cfloat),
-                                 kernel.subcarriers() * sizeof(float),
-                                 kernel.subcarriers() * sizeof(cfloat)}),
-                       {1, 1}, length_tag),
+        : stream_block(
+              "interpolating_equalizer",
+              ports(2,
+                    {kernel.subcarriers() * sizeof(cfloat), kernel.estimate_size() * sizeof(cfloat),
+                     kernel.estimate_size() * sizeof(float), sizeof(float)}),
+              ports(1, {kernel.subcarriers() * sizeof(cfloat), kernel.subcarriers() * sizeof(float),
+                        kernel.subcarriers() * sizeof(cfloat)}),
+              {1, 1}, length_tag),
           d_kernel(std::move(kernel))
     {
     }
@@ -42,11 +42,10 @@ private:
     {
         const size_t pilots = d_kernel.estimate_size();
         const float *errors = input<float>(2), *noise = input<float>(3);
-        d_kernel.execute({input<cfloat>(0) + first * d_kernel.subcarriers(),
-                          input<cfloat>(1) + first * pilots,
-                          errors ? errors + first * pilots : nullptr,
-                          noise ? noise + first : nullptr},
-                         end - first, outputs(end - first));
+        d_kernel.execute(
+            {input<cfloat>(0) + first * d_kernel.subcarriers(), input<cfloat>(1) + first * pilots,
+             errors ? errors + first * pilots : nullptr, noise ? noise + first : nullptr},
+            end - first, outputs(end - first));
     }
     dsp::equalizer::output outputs(size_t inputs)
     {

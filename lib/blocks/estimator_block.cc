@@ -10,11 +10,11 @@ class estimator : public stream_block
 {
 public:
     estimator(std::unique_ptr<dsp::pilot_estimator> kernel, const std::string& length_tag)
-        : stream_block("dual_kalman_estimator", ports(1, {kernel->input_size() * sizeof(cfloat)}),
-                       ports(2, {kernel->input_size() * sizeof(cfloat),
-                                 kernel->pilots() * sizeof(cfloat),
-                                 kernel->pilots() * sizeof(float), sizeof(float)}),
-                       {1, 1}, length_tag),
+        : stream_block(
+              "dual_kalman_estimator", ports(1, {kernel->input_size() * sizeof(cfloat)}),
+              ports(2, {kernel->input_size() * sizeof(cfloat), kernel->pilots() * sizeof(cfloat),
+                        kernel->pilots() * sizeof(float), sizeof(float)}),
+              {1, 1}, length_tag),
           d_kernel(std::move(kernel)), d_errors(d_kernel->latency * d_kernel->pilots()),
           d_noise(d_kernel->latency)
     {

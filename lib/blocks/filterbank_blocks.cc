@@ -13,20 +13,19 @@ public:
     synthesis(std::unique_ptr<dsp::synthesis_bank> bank, const std::string& length_tag)
         : stream_block("synthesis_filterbank", ports(1, {bank->subcarriers() * sizeof(cfloat)}),
                        ports(1, {sizeof(cfloat)}), {bank->subcarriers() / 2u, 1}, length_tag),
-          d_bank(std::move(bank)), d_hop(d_bank->subcarriers() / 2)
+          d_bank(std::move(bank))
     {
     }
 
 private:
     void process(size_t count) override
     {
-        d_bank->execute(input<cfloat>(0), count, output<cfloat>(0, count * d_hop));
+        d_bank->execute(input<cfloat>(0), count, output<cfloat>(0, d_bank->output_size(count)));
     }
-    void finish() override { d_bank->finish(output<cfloat>(0, d_bank->tail())); }
-    uint64_t burst_length(uint64_t items) const override { return items * d_hop + d_bank->tail(); }
+    void finish() override { d_bank->finish(output<cfloat>(0, d_bank->tail_size())); }
+    uint64_t burst_length(uint64_t items) const override { return d_bank->samples_in(items); }
 
     std::unique_ptr<dsp::synthesis_bank> d_bank;
-    size_t d_hop;
 };
 
 class analysis : public stream_block

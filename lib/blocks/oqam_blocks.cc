@@ -32,7 +32,8 @@ class postprocessor : public stream_block
 {
 public:
     postprocessor(int size, const std::string& length_tag)
-        : stream_block("oqam_postprocessor", ports(1, {size * sizeof(cfloat), size * sizeof(float)}),
+        : stream_block("oqam_postprocessor",
+                       ports(1, {size * sizeof(cfloat), size * sizeof(float)}),
                        ports(1, {size * sizeof(cfloat), size * sizeof(float)}), {1, 2}, length_tag),
           d_size(size), d_symbols(2 * size), d_variances(2 * size)
     {
@@ -71,12 +72,14 @@ private:
 
 gr::block_sptr oqam_preprocessor(int subcarriers, const std::string& length_tag)
 {
-    return gnuradio::make_block_sptr<preprocessor>(dsp::checked_subcarriers(subcarriers), length_tag);
+    return gnuradio::make_block_sptr<preprocessor>(dsp::checked_subcarriers(subcarriers),
+                                                   length_tag);
 }
 
 gr::block_sptr oqam_postprocessor(int subcarriers, const std::string& length_tag)
 {
-    return gnuradio::make_block_sptr<postprocessor>(dsp::checked_subcarriers(subcarriers), length_tag);
+    return gnuradio::make_block_sptr<postprocessor>(dsp::checked_subcarriers(subcarriers),
+                                                    length_tag);
 }
 
 } // namespace gr::fbmc_oqam

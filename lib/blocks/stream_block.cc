@@ -6,46 +6,17 @@
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
 
-#include <numeric>
-#include <unistd.h>
-
 namespace gr::fbmc_oqam {
-namespace {
-
-/// With GNU Radio's 64 KiB, waking the next block costs more than the arithmetic.
-constexpr size_t buffer_bytes = 1 << 20;
-
-} // namespace
-
-gr::io_signature::sptr ports(int required, const std::vector<size_t>& item_sizes)
-{
-    return gr::io_signature::makev(required, int(item_sizes.size()),
-                                   std::vector<int>(item_sizes.begin(), item_sizes.end()));
-}
 
 stream_block::stream_block(const std::string& name, gr::io_signature::sptr inputs,
                            gr::io_signature::sptr outputs, rate ratio,
                            const std::string& length_tag)
-    : gr::block(name, inputs, outputs), d_rate(ratio),
+    : roomy_block(name, inputs, outputs, ratio),
       d_length_key(length_tag.empty() ? pmt::PMT_NIL : pmt::intern(length_tag)),
       d_outlets(outputs->max_streams())
 {
-    set_relative_rate(ratio.out, ratio.in);
-    set_tag_propagation_policy(TPP_DONT);
     for (size_t port = 0; port < d_outlets.size(); ++port)
         d_outlets[port].item_size = outputs->sizeof_stream_item(port);
-    reserve_output(8);
-}
-
-void stream_block::reserve_output(size_t items)
-{
-    // Whole pages, or GNU Radio rounds up with a warning.
-    const size_t page = sysconf(_SC_PAGESIZE);
-    for (size_t port = 0; port < d_outlets.size(); ++port) {
-        const size_t size = d_outlets[port].item_size;
-        set_min_output_buffer(port, dsp::round_up(std::max(items, buffer_bytes / size),
-                                                  page / std::gcd(page, size)));
-    }
 }
 
 uint64_t stream_block::burst_length(uint64_t items) const

@@ -2,16 +2,9 @@
 #pragma once
 
 #include "dsp/sliding_buffer.h"
-
-#include <gnuradio/block.h>
-#include <gnuradio/io_signature.h>
+#include "roomy_block.h"
 
 namespace gr::fbmc_oqam {
-
-using dsp::cfloat;
-
-/// Ports that carry vectors; the first `required` must be connected.
-gr::io_signature::sptr ports(int required, const std::vector<size_t>& item_sizes);
 
 /// What every stream block here shares: its dealings with the scheduler.
 ///
@@ -19,7 +12,7 @@ gr::io_signature::sptr ports(int required, const std::vector<size_t>& item_sizes
 /// does not fit for the next call. So no buffer is ever too small, and no result depends on how
 /// the stream is cut. It follows tagged bursts, moves the tags of input 0 to output 0, and
 /// flushes the subclass at the end of a burst or of the stream.
-class stream_block : public gr::block
+class stream_block : public roomy_block
 {
 public:
     void forecast(int, gr_vector_int& required) override;
@@ -27,11 +20,6 @@ public:
                      gr_vector_void_star& out) override;
 
 protected:
-    /// Items on output 0 for so many on the inputs.
-    struct rate {
-        uint64_t out, in;
-    };
-
     /// An empty length_tag turns bursts off.
     stream_block(const std::string& name, gr::io_signature::sptr inputs,
                  gr::io_signature::sptr outputs, rate ratio, const std::string& length_tag);
@@ -62,9 +50,6 @@ protected:
     /// The place in the stream of the next item of output().
     uint64_t output_offset(size_t port);
 
-    /// Makes every output buffer hold this many items or more.
-    void reserve_output(size_t items);
-
 private:
     struct outlet {
         size_t item_size = 0;
@@ -82,7 +67,6 @@ private:
     void add_tag_at(uint64_t index_in_burst, gr::tag_t tag);
     uint64_t length_in(const gr::tag_t& tag) const;
 
-    rate d_rate;
     pmt::pmt_t d_length_key;
     gr_vector_const_void_star d_inputs;
     std::vector<outlet> d_outlets;

@@ -8,8 +8,9 @@ namespace gr::fbmc_oqam::dsp {
 carrier_plan::carrier_plan(int subcarriers, std::vector<float> prototype, std::vector<int> data,
                            std::vector<int> pilots, int pilot_spacing)
     : subcarriers(checked_subcarriers(subcarriers)), prototype(std::move(prototype)),
-      data(std::move(data)), pilots(std::move(pilots)),
-      pilot_spacing(pilot_spacing), combs(runs_of(this->pilots, pilot_spacing)), d_pilot_bits(pseudo_random_bits(this->pilots.size()))
+      data(std::move(data)), pilots(std::move(pilots)), pilot_spacing(pilot_spacing),
+      combs(runs_of(this->pilots, pilot_spacing)),
+      d_pilot_bits(pseudo_random_bits(this->pilots.size()))
 {
     require(!this->pilots.empty(), "a carrier plan needs at least one pilot");
     std::set_union(this->data.begin(), this->data.end(), this->pilots.begin(), this->pilots.end(),

@@ -8,13 +8,13 @@
 namespace gr::fbmc_oqam::dsp {
 namespace {
 
-/// Half-symbols in the rough estimate. Five leave the interference 22 dB down.
-constexpr int rough_span = 5;
-/// Each pass takes about 10 dB more off it.
-constexpr int passes = 4;
-/// Alternate half-symbols are clean in the same direction, so a reading shares noise with rows
-/// n and n +- 2 of its average: (1 - 1/2)^2 + 2 (1/4)^2 of the variance is left in the difference.
-constexpr double residual_share = 0.375;
+/// The share of a reading's noise that is left in its difference from an average of 4m + 1 rows.
+/// Only every other row is clean in the same direction, and those count double.
+double residual_share(int span)
+{
+    const double m = span / 4;
+    return 1 - 1 / (2 * m) - 1 / (8 * m * m);
+}
 
 /// The prototype's correlation with itself 0, 1, 2 ... half-symbols later.
 std::vector<double> half_symbol_correlation(const carrier_plan& plan)
@@ -35,6 +35,15 @@ comb_pilots::comb_pilots(const carrier_plan& plan, bool oqam)
 {
     const auto correlation = half_symbol_correlation(plan);
     const int reach = int(correlation.size()) - 1;
+    // With PHYDYAS, five half-symbols leave the interference 22 dB down, and each pass takes
+    // 10 dB more. Prototypes with no null at the next subcarrier's centre need more of both.
+    double at_neighbour = 0;
+    for (int lag = -reach; lag <= reach; ++lag)
+        at_neighbour += correlation[std::abs(lag)] * (lag % 2 ? -1 : 1);
+    const bool has_null = std::abs(at_neighbour) < 0.02;
+    d_rough_span = has_null ? 5 : 17;
+    d_passes = has_null ? 4 : 10;
+
     for (size_t p = 0; p < plan.pilots.size(); ++p) {
         const int k = plan.bin(plan.pilots[p]);
         d_bins.push_back(k);
@@ -72,8 +81,8 @@ double comb_pilots::cancel_interference(matrix<cfloat>& readings, int rows, inde
     d_raw = readings;
     d_rough.reset(rows, d_bins.size());
     const size_t stride = readings.stride();
-    for (int pass = 0; pass < passes; ++pass) {
-        moving_average(readings, rows, rough_span, d_rough);
+    for (int pass = 0; pass < d_passes; ++pass) {
+        moving_average(readings, rows, d_rough_span, d_rough);
         // Adding the residual's mirror image about the clean direction cancels all across it.
         simd::run([&, rows, stride](auto unit) {
             for (int row = 0; row < rows; ++row)
@@ -88,13 +97,14 @@ double comb_pilots::cancel_interference(matrix<cfloat>& readings, int rows, inde
         });
     }
 
-    const int margin = rows > rough_span ? rough_span / 2 : 0;
+    const int margin = rows > d_rough_span ? d_rough_span / 2 : 0;
     const int first = std::max(measured.first, margin);
     const int end = std::min(measured.first + measured.count, rows - margin);
     const size_t count = (end - first) * stride;
     for (size_t i = 0; i < count; ++i)
         d_rough[first][i] -= readings[first][i];
-    return energy(d_rough[first], count) / ((end - first) * d_bins.size() * residual_share);
+    return energy(d_rough[first], count) /
+           ((end - first) * d_bins.size() * residual_share(d_rough_span));
 }
 
 } // namespace gr::fbmc_oqam::dsp

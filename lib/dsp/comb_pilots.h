@@ -42,6 +42,7 @@ private:
     /// conj(c) / c, for c the response over the pilot's own phase: even and odd half-symbols.
     matrix<cfloat> d_mirror;
     double d_noise_gain = 1;
+    int d_rough_span, d_passes;
     matrix<cfloat> d_raw, d_rough;
 };
 

@@ -83,12 +83,12 @@ struct filters {
             predicted = predicted + a[i] * h[i];
         }
         const real prior = Unit::max(spread, real{}) + drive;
-        const complex innovation = reading - predicted;                            // (22)
-        const real variance = prior + noise, inverse = 1 / variance;               // (23)
-        const real gain = prior * inverse;                                         // (25)
-        learn(innovation * gain, gain * prior);                                    // (28), (29)
+        const complex innovation = reading - predicted;              // (22)
+        const real variance = prior + noise, inverse = 1 / variance; // (23)
+        const real gain = prior * inverse;                           // (25)
+        learn(innovation * gain, gain * prior);                      // (28), (29)
         drive = Unit::max(drive + weight * gain * gain * (innovation.power() - variance),
-                          real{} + least_variance);                                // (36)
+                          real{} + least_variance); // (36)
 
         // (26) and (27), from the far end so that the shift can be done in place.
         for (int i = order() - 1; i > 0; --i) {

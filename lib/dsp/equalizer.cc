@@ -129,8 +129,9 @@ void equalizer::execute(input in, size_t vectors, output out)
     const size_t size = d_subcarriers, pilots = estimate_size();
     for (size_t first = 0; first < vectors; first += batch) {
         const size_t rows = std::min(batch, vectors - first), ready = output_size(rows);
-        d_interpolator.execute(in.estimates + first * pilots, rows,
-                               {d_channel.extend(rows * d_channel_stride) + margin, d_channel_stride});
+        d_interpolator.execute(
+            in.estimates + first * pilots, rows,
+            {d_channel.extend(rows * d_channel_stride) + margin, d_channel_stride});
         for (size_t row = first; row < first + rows; ++row) {
             const float error = in.errors ? mean(in.errors + row * pilots, pilots) : 0;
             *d_noise.extend(1) = error + (in.noise ? in.noise[row] : 0);

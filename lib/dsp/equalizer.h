@@ -64,8 +64,8 @@ public:
 
 private:
     void emit(const cfloat* vectors, size_t count, output& out);
-    void one_tap(const cfloat* in, const cfloat* channel, float noise, index_run band,
-                 cfloat* out, float* variance) const;
+    void one_tap(const cfloat* in, const cfloat* channel, float noise, index_run band, cfloat* out,
+                 float* variance) const;
     void multi_tap(const cfloat* in, const cfloat* channel, float noise, index_run band,
                    cfloat* out, float* variance) const;
 

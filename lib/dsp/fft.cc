@@ -19,7 +19,6 @@ struct fftw<float> {
     static constexpr auto create = fftwf_plan_dft_1d;
     static constexpr auto destroy = fftwf_destroy_plan;
     static constexpr auto execute = fftwf_execute_dft;
-    static constexpr auto alignment = fftwf_alignment_of;
 };
 
 template <>
@@ -29,7 +28,6 @@ struct fftw<double> {
     static constexpr auto create = fftw_plan_dft_1d;
     static constexpr auto destroy = fftw_destroy_plan;
     static constexpr auto execute = fftw_execute_dft;
-    static constexpr auto alignment = fftw_alignment_of;
 };
 
 template <class Real>
@@ -61,15 +59,19 @@ const std::complex<Real>* fft<Real>::execute()
 }
 
 template <class Real>
-void fft<Real>::execute(value* out)
+void fft<Real>::execute(const value* in, value* out)
 {
-    const auto alignment = [](value* at) {
-        return fftw<Real>::alignment(reinterpret_cast<Real*>(at));
-    };
-    if (alignment(out) == alignment(d_output.data()))
-        fftw<Real>::execute(typename fftw<Real>::plan(d_plan.get()), raw(input()), raw(out));
-    else
-        std::copy_n(execute(), size(), out);
+    // A plan holds only for memory that is aligned like the memory it was made for.
+    const auto fits = [](const value* at) { return reinterpret_cast<uintptr_t>(at) % 16 == 0; };
+    if (!fits(in)) {
+        std::copy_n(in, size(), input());
+        in = input();
+    }
+    value* to = fits(out) ? out : d_output.data();
+    fftw<Real>::execute(typename fftw<Real>::plan(d_plan.get()), raw(const_cast<value*>(in)),
+                        raw(to));
+    if (to != out)
+        std::copy_n(to, size(), out);
 }
 
 template class fft<float>;

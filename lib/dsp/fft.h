@@ -27,7 +27,9 @@ public:
     /// @returns the transform of input(), valid until the next call.
     const value* execute();
     /// Writes the transform of input() to out.
-    void execute(value* out);
+    void execute(value* out) { execute(input(), out); }
+    /// The same for other input, which must not overlap out. It may replace input().
+    void execute(const value* in, value* out);
 
 private:
     aligned_vector<value> d_input, d_output;

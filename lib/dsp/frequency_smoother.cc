@@ -139,7 +139,8 @@ void frequency_smoother::build(double noise)
     cdouble* input = d_to_delay.input();
     std::fill_n(input, grid, 0);
     for (int lag = 0; lag < grid / 2; ++lag)
-        input[lag] = cdouble(d_diagonal_sums[lag], d_diagonal_sums[grid / 2 + lag]) * (lag ? 2. : 1.);
+        input[lag] =
+            cdouble(d_diagonal_sums[lag], d_diagonal_sums[grid / 2 + lag]) * (lag ? 2. : 1.);
     const cdouble* response = d_to_delay.execute();
     for (int g = 0; g < grid; ++g)
         d_expected[g] = noise * noise * std::max(response[g].real(), 1e-9) / (d_profile[g] + noise);
@@ -151,9 +152,19 @@ void frequency_smoother::learn(const matrix<cfloat>& readings, int rows, double 
     d_snapshot_count = std::min(rows, int(std::ceil(1.5 * independent_rows)) + 1);
     d_snapshots.reset(d_snapshot_count, d_pilots);
     for (int i = 0; i < d_snapshot_count; ++i)
-        std::copy_n(readings[(2 * i + 1) * rows / (2 * d_snapshot_count)], d_pilots, d_snapshots[i]);
+        std::copy_n(readings[(2 * i + 1) * rows / (2 * d_snapshot_count)], d_pilots,
+                    d_snapshots[i]);
     const size_t size = d_snapshot_count * d_snapshots.stride();
-    const double level = energy(d_snapshots[0], size) / (d_snapshot_count * d_pilots) + 1e-30;
+    double sum = 1e-30, sum_of_squares = 1e-60;
+    for (int i = 0; i < d_snapshot_count; ++i) {
+        const double row = energy(d_snapshots[i], d_pilots);
+        sum += row;
+        sum_of_squares += row * row;
+    }
+    // After a jump in level, a few loud rows are all that counts.
+    independent_rows =
+        std::max(1.0, independent_rows * sum * sum / (sum_of_squares * d_snapshot_count));
+    const double level = sum / (d_snapshot_count * d_pilots);
     const float scale = 1 / std::sqrt(level);
     for (size_t i = 0; i < size; ++i)
         d_snapshots[0][i] *= scale;

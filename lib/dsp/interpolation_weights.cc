@@ -37,7 +37,8 @@ void spline_weights(int pilots, double position, cfloat* weights)
 }
 
 wiener_weights::wiener_weights(int spacing)
-    : d_spacing(spacing), d_correlation((max_pilots + 1) * spacing + 1), d_pilot_correlation(max_pilots)
+    : d_spacing(spacing), d_correlation((max_pilots + 1) * spacing + 1),
+      d_pilot_correlation(max_pilots)
 {
 }
 

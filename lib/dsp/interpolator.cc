@@ -11,7 +11,9 @@ namespace {
 /// the spline through all of them, to float32 accuracy.
 int window_of(interpolation kind)
 {
-    return kind == interpolation::linear ? 2 : kind == interpolation::spline ? 24 : wiener_weights::max_pilots;
+    return kind == interpolation::linear   ? 2
+           : kind == interpolation::spline ? 24
+                                           : wiener_weights::max_pilots;
 }
 
 /// The noise that the weights allow for. It bounds their size at band edges.

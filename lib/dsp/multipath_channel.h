@@ -29,7 +29,10 @@ public:
                       double noise_variance, uint64_t seed, int gain_interval);
 
     void set_doppler(double doppler) { d_fader.set_doppler(doppler); }
-    void set_noise_variance(double variance) { d_noise_variance = checked_noise_variance(variance); }
+    void set_noise_variance(double variance)
+    {
+        d_noise_variance = checked_noise_variance(variance);
+    }
 
     size_t paths() const { return d_paths.size(); }
     size_t lookahead() const { return d_lookahead; }

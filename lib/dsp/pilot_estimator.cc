@@ -187,8 +187,9 @@ void pilot_estimator::smooth(int rows, double noise)
     d_frequency->execute(d_averaged, rows, d_estimates);
     const auto& pilot_share = d_frequency->error_share();
     for (int row = 0; row < rows; ++row)
-        std::transform(pilot_share.begin(), pilot_share.end(), d_errors[row],
-                       [left = float(noise) * d_row_share[row]](float share) { return left * share; });
+        std::transform(
+            pilot_share.begin(), pilot_share.end(), d_errors[row],
+            [left = float(noise) * d_row_share[row]](float share) { return left * share; });
 }
 
 void pilot_estimator::track(int rows, double noise)

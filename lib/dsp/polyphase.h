@@ -1,60 +1,49 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "common.h"
-#include "simd.h"
+#include "matrix.h"
 
 namespace gr::fbmc_oqam::dsp {
 
-/// What the synthesis and analysis banks share: the prototype, laid out for vector loops, and
-/// the phase that centres each subcarrier's carrier on it.
+/// What the synthesis and analysis banks share: the prototype, laid out for vector loops.
+///
+/// It is padded with zeros to whole rows of M/2 taps, with its centre at the start of a row.
+/// Each subcarrier's carrier has zero phase there, so a row meets one whole half of a transform.
 struct polyphase {
-    static constexpr int max_overlap = 32;
-    /// The most stretches of M/2 taps that a prototype can have.
-    static constexpr int max_rows = 2 * max_overlap + 1;
+    static constexpr int max_overlap = 32, max_rows = 2 * max_overlap + 2;
+    /// Half-symbols worked on at once, so that taps and samples are loaded once for all.
+    static constexpr int batch = 4;
 
     polyphase(int subcarriers, const std::vector<float>& prototype);
 
-    int subcarriers;
-    int length;
-    /// floor((L - 1) / 2): taken up by turning the transform's input or output round.
-    int centre;
+    int subcarriers, hop, length;
+    /// Zeros before the first tap.
+    int lead;
+    /// Always even.
+    int rows;
+    /// The half of a transform that even rows meet.
+    int even_half;
     /// Each tap twice, once for I and once for Q.
-    aligned_vector<float> taps;
-    /// exp(-j pi k / M), the half sample that is left over when L is even; else empty.
+    matrix<float> taps;
+    /// exp(-j pi k / M), for the half sample by which an even length misses a tap; else empty.
     aligned_vector<cfloat> half_sample;
-};
 
-/// out[i] = sum over r < rows of signal(r)[i] * taps(r)[i], for i < count floats.
-template <class Unit, class Signal, class Taps>
-void weighted_sum(float* out, int count, int rows, Signal signal, Taps taps)
-{
-    constexpr int width = Unit::width;
-    if (count < width) {
-        for (int i = 0; i < count; ++i) {
-            float sum = 0;
-            for (int r = 0; r < rows; ++r)
-                sum += signal(r)[i] * taps(r)[i];
-            out[i] = sum;
-        }
-        return;
+    /// Calls column(unit, rows, i) for every SIMD vector of floats along a row, where rows is
+    /// a constant for the usual prototype.
+    template <class Column>
+    void for_each_column(Column column) const
+    {
+        simd::run([column, floats = 2 * hop, rows = rows](auto unit) {
+            const auto sweep = [=](auto count) {
+                simd::for_each_vector(unit, floats,
+                                      [=](auto each, int i) { column(each, count, i); });
+            };
+            if (rows == 8)
+                sweep(std::integral_constant<int, 8>{});
+            else
+                sweep(rows);
+        });
     }
-    const auto vectors_at = [&](int i, auto vectors) {
-        typename Unit::vector sum[vectors] = {};
-        for (int r = 0; r < rows; ++r) {
-            const float *x = signal(r) + i, *p = taps(r) + i;
-            for (int v = 0; v < vectors; ++v)
-                sum[v] += Unit::load(x + v * width) * Unit::load(p + v * width);
-        }
-        for (int v = 0; v < vectors; ++v)
-            Unit::store(out + i + v * width, sum[v]);
-    };
-    int i = 0;
-    for (; i + 4 * width <= count; i += 4 * width)
-        vectors_at(i, std::integral_constant<int, 4>{});
-    // The last vector overlaps the one before it.
-    for (; i < count; i += width)
-        vectors_at(std::min(i, count - width), std::integral_constant<int, 1>{});
-}
+};
 
 } // namespace gr::fbmc_oqam::dsp

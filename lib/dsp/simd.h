@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <cstring>
 #include <string>
@@ -50,11 +51,21 @@ struct unit {
     static vector conj(vector z) { return z * alternating(lanes{}); }
     static vector times(vector a, vector b)
     {
-        return pick<~1, 0>(a, lanes{}) * b - conj(pick<~1, 1>(a, lanes{})) * pick<~0, 1>(b, lanes{});
+        return pick<~1, 0>(a, lanes{}) * b -
+               conj(pick<~1, 1>(a, lanes{})) * pick<~0, 1>(b, lanes{});
     }
+    static vector reversed(vector z) { return pick<~0, Width - 2>(z, lanes{}); }
     /// |z|^2 in both of its lanes.
     static vector power(vector z) { return z * z + pick<~0, 1>(z * z, lanes{}); }
 
+    static float sum(vector value)
+    {
+        if constexpr (Width > 8)
+            value += pick<~0, 8>(value, lanes{});
+        if constexpr (Width > 4)
+            value += pick<~0, 4>(value, lanes{});
+        return (value[0] + value[2]) + (value[1] + value[3]);
+    }
     static vector sqrt(vector value)
     {
         for (int i = 0; i < Width; ++i)
@@ -75,6 +86,30 @@ private:
         return vector{(Lane % 2 ? -1.0f : 1.0f)...};
     }
 };
+
+/// One float in the guise of a vector.
+struct scalar {
+    static constexpr int width = 1;
+    using vector = float;
+
+    static float load(const float* from) { return *from; }
+    static void store(float* to, float value) { *to = value; }
+    static float max(float a, float b) { return a > b ? a : b; }
+    static float sqrt(float value) { return __builtin_sqrtf(value); }
+};
+
+/// Calls body(unit, i) until `count` floats are covered, and none beyond. The last vector may
+/// overlap the one before it, so the body must not work in place.
+template <class Unit, class Body>
+void for_each_vector(Unit unit, int count, Body body)
+{
+    if (count < unit.width)
+        for (int i = 0; i < count; ++i)
+            body(scalar{}, i);
+    else
+        for (int i = 0; i < count; i += unit.width)
+            body(unit, std::min(i, count - unit.width));
+}
 
 #if defined(__x86_64__)
 template <class Loop>

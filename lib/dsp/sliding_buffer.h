@@ -22,9 +22,9 @@ public:
             std::copy(d_storage.begin() + d_begin, d_storage.begin() + d_end, d_storage.begin());
             d_end -= d_begin;
             d_begin = 0;
-            // Twice what is needed, so that items are moved once on average.
+            // With room to spare, items are seldom moved.
             if (2 * (d_end + count) > d_storage.size())
-                d_storage.resize(2 * (d_end + count));
+                d_storage.resize(3 * (d_end + count));
         }
         d_end += count;
         return d_storage.data() + d_end - count;
@@ -39,6 +39,7 @@ public:
         if (empty())
             clear();
     }
+    void drop_back(size_t count) { d_end -= count; }
     void clear() { d_begin = d_end = 0; }
 
 private:

@@ -16,7 +16,10 @@ public:
                        uint64_t seed);
 
     void set_doppler(double doppler) { d_fader.set_doppler(doppler); }
-    void set_noise_variance(double variance) { d_noise_variance = checked_noise_variance(variance); }
+    void set_noise_variance(double variance)
+    {
+        d_noise_variance = checked_noise_variance(variance);
+    }
     int subcarriers() const { return d_subcarriers; }
 
     /// All three hold vectors of M values in FFT order. response may be null.

@@ -123,8 +123,8 @@ void time_smoother::learn(const matrix<cfloat>& paths, int rows, int columns)
     d_chosen = rows > 1 ? std::min(d_likeliest + 1, uncorrelated) : uncorrelated;
 }
 
-void time_smoother::execute(const matrix<cfloat>& readings, int rows, int columns,
-                            index_run wanted, matrix<cfloat>& out, float* error_share)
+void time_smoother::execute(const matrix<cfloat>& readings, int rows, int columns, index_run wanted,
+                            matrix<cfloat>& out, float* error_share)
 {
     if (d_chosen == uncorrelated) {
         std::copy_n(readings[wanted.first], wanted.count * readings.stride(), out[0]);

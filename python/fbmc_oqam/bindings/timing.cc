@@ -64,7 +64,8 @@ workload analysis(int size, const std::vector<float>& taps)
 
 workload synthesis(int size, const std::vector<float>& taps, const array<cfloat>& halves)
 {
-    return {[bank = std::make_shared<dsp::synthesis_bank>(size, taps), count = rows_of(halves, size),
+    return {[bank = std::make_shared<dsp::synthesis_bank>(size, taps),
+             count = rows_of(halves, size),
              in = buffer(halves.data(), halves.data() + halves.size()),
              out = buffer(halves.size() / 2)]() mutable {
         bank->execute(in.data(), count, out.data());

@@ -16,8 +16,8 @@ using taps = std::vector<float>;
 array<cfloat> synthesise(const array<cfloat>& vectors, int size, const taps& prototype)
 {
     dsp::synthesis_bank bank(size, prototype);
-    const size_t count = rows_of(vectors, size), body = count * size / 2;
-    auto samples = make_array<cfloat>(body + bank.tail());
+    const size_t count = rows_of(vectors, size), body = bank.output_size(count);
+    auto samples = make_array<cfloat>(bank.samples_in(count));
     bank.execute(vectors.data(), count, samples.mutable_data());
     bank.finish(samples.mutable_data() + body);
     return samples;
@@ -87,8 +87,8 @@ void bind_waveform(py::module_& module)
 {
     using indices = std::vector<int>;
     py::class_<dsp::carrier_plan>(module, "CarrierPlan")
-        .def(py::init<int, taps, indices, indices, int>(), "subcarriers"_a, "prototype"_a,
-             "data"_a, "pilots"_a, "pilot_spacing"_a);
+        .def(py::init<int, taps, indices, indices, int>(), "subcarriers"_a, "prototype"_a, "data"_a,
+             "pilots"_a, "pilot_spacing"_a);
 
     module.def("checked_subcarriers", dsp::checked_subcarriers);
     module.def("check_prototype",

@@ -5,6 +5,7 @@ import difflib
 import math
 import numbers
 import reprlib
+import sys
 from collections.abc import Iterable
 from typing import Any
 
@@ -21,13 +22,18 @@ def shown(value: object) -> str:
     return reprlib.repr(value.item() if isinstance(value, np.generic) else value)
 
 
+def _is_finite(value: Any) -> bool:
+    is_real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    return is_real and abs(value) <= sys.float_info.max
+
+
 def _bounds(low: float, high: float) -> str:
     return f"{low:.12g} or more" if high == math.inf else f"between {low:.12g} and {high:.12g}"
 
 
 def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
     """A finite real number from ``low`` to ``high``."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not abs(value) < 1e300:
+    if not _is_finite(value):
         raise ValueError(f"{name} is {shown(value)}; it must be a finite number")
     if not low <= float(value) <= high:
         raise ValueError(f"{name} is {shown(value)}; it must be {_bounds(low, high)}")
@@ -36,8 +42,7 @@ def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf
 
 def integer(name: str, value: Any, low: int = -_INT32, high: int = _INT32, why: str = "") -> int:
     """A whole number from ``low`` to ``high``. 256.0 is one."""
-    is_real = isinstance(value, numbers.Real) and not isinstance(value, bool)
-    if not is_real or not abs(value) < 1e300 or value != int(value):
+    if not _is_finite(value) or value != int(value):
         raise ValueError(f"{name} is {shown(value)}; it must be a whole number")
     if not low <= value <= high:
         raise ValueError(f"{name} is {shown(value)}; it must be between {low} and {high}{why}")
@@ -53,13 +58,13 @@ def seed(value: Any) -> int:
     return integer("seed", value, 0, 2**63 - 1)
 
 
-def _spelling(name: str) -> str:
+def spelling(name: str) -> str:
     return name.strip().lower().replace("-", "_").replace(" ", "_")
 
 
 def suggestion(word: object, known: Iterable[str]) -> str:
     """' (did you mean ...?)' if one of the known words is close, else nothing."""
-    close = difflib.get_close_matches(_spelling(str(word)[:100]), list(known), n=1)
+    close = difflib.get_close_matches(spelling(str(word)[:100]), list(known), n=1)
     return f" (did you mean {close[0]}?)" if close else ""
 
 
@@ -67,7 +72,7 @@ def choice(name: str, value: Any, options: Iterable[str]) -> str:
     """The option that the value spells, in any letter case, with hyphens or underscores."""
     options = list(options)
     for option in options:
-        if isinstance(value, str) and _spelling(value) == _spelling(option):
+        if isinstance(value, str) and spelling(value) == spelling(option):
             return option
     raise ValueError(
         f"{name} is {shown(value)}; it must be one of {', '.join(options)}"

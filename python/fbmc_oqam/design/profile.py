@@ -4,14 +4,18 @@
 import dataclasses
 import functools
 import numbers
-from collections.abc import Sequence
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native
-from . import checks, prototypes
+from . import checks, prototypes, yaml_file
+
+FORMAT_VERSION = 1
 
 Bands = tuple[tuple[int, int], ...]
 
@@ -77,6 +81,43 @@ class Profile:
     def named(cls, name: str) -> "Profile":
         """The profile ``default``, ``narrow``, ``wide`` or ``paper``."""
         return cls(**_NAMED[checks.choice("profile", name, NAMES)])
+
+    @classmethod
+    def load(cls, name_or_path: str | os.PathLike[str]) -> "Profile":
+        """A named profile, or the one in a YAML file."""
+        if isinstance(name_or_path, str) and checks.spelling(name_or_path) in NAMES:
+            return cls.named(name_or_path)
+        path = Path(name_or_path).expanduser()
+        if not path.exists():
+            raise ValueError(
+                f"profile is {str(name_or_path)!r}; it must be a YAML file or one of "
+                f"{', '.join(NAMES)}{checks.suggestion(name_or_path, NAMES)}"
+            )
+        try:
+            return cls.from_dict(yaml_file.read_mapping(path))
+        except ValueError as error:
+            raise ValueError(f"{path}: {error}") from None
+
+    @classmethod
+    def from_dict(cls, mapping: Mapping[str, Any]) -> "Profile":
+        """From the keys of a profile file: the attributes, ``version``, and ``base``, which names
+        the profile that gives the rest."""
+        fields = [field.name for field in dataclasses.fields(cls)]
+        given = yaml_file.settings(mapping, ["version", "base", *fields], "a profile")
+        yaml_file.check_version(given, FORMAT_VERSION)
+        base = _NAMED[checks.choice("base", given.pop("base", "default"), NAMES)]
+        return cls(**base | given)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values for YAML or JSON, from which ``from_dict`` makes an equal profile."""
+
+        def plain(value: Any) -> Any:
+            return [plain(item) for item in value] if isinstance(value, tuple) else value
+
+        values = {
+            field.name: plain(getattr(self, field.name)) for field in dataclasses.fields(self)
+        }
+        return {"version": FORMAT_VERSION, **values}
 
     @functools.cached_property
     def taps(self) -> NDArray[np.float64]:

@@ -4,13 +4,14 @@
 import functools
 import math
 from collections.abc import Callable
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import checks
 
-Taps = NDArray[np.float64]
+Taps: TypeAlias = NDArray[np.float64]
 
 # Bellanger's frequency samples P[1] ... P[K-1].
 _PUBLISHED = {

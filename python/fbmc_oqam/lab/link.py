@@ -3,7 +3,7 @@
 
 import dataclasses
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +12,7 @@ from .. import _native
 from ..design import fading, receiver
 from ..design.profile import Profile, carrier_plan
 
-Complex = NDArray[np.complex64]
+Complex: TypeAlias = NDArray[np.complex64]
 Paths = tuple[Sequence[float], Sequence[float]]
 """Delays in samples, and powers in dB."""
 

@@ -22,12 +22,17 @@ public:
     ~synthesis_bank();
 
     int subcarriers() const;
-    /// Samples that follow the last vector's own M/2: L - M/2.
-    size_t tail() const;
+    /// Samples in a burst of this many vectors: (vectors - 1) M/2 + L.
+    size_t samples_in(size_t vectors) const;
+    /// Samples that the next execute() writes if it is given this many vectors: about M/2 for
+    /// each. Vectors are taken in pairs, because an OQAM pair needs only one transform.
+    size_t output_size(size_t vectors) const;
+    /// Samples that finish() would write now.
+    size_t tail_size() const;
 
-    /// Reads `vectors` vectors of M values and writes M/2 samples for each.
+    /// Reads vectors of M values and writes output_size(vectors) samples.
     void execute(const cfloat* in, size_t vectors, cfloat* out);
-    /// Writes the tail() samples that end a burst, and is then ready for a new one.
+    /// Writes the tail_size() samples that end a burst, and is then ready for a new one.
     void finish(cfloat* out);
 
 private:

@@ -36,13 +36,17 @@ def banks(bench: Workbench) -> Iterator[Case]:
             ("synthesis", timing.synthesis(M, taps, _half_symbols(M, timing.batch_samples))),
             ("analysis", timing.analysis(M, taps)),
         ]:
-            yield Case(f"{name} kernel, M = {M}", "MS/s", bench.kernel(workload), "FFT floor", floor, 0.4)
+            yield Case(
+                f"{name} kernel, M = {M}", "MS/s", bench.kernel(workload), "FFT floor", floor, 0.4
+            )
 
 
 @functools.cache
 def _faded_stream(bench: Workbench, samples: float) -> Path:
     symbols = max(128, int(samples * bench.scale) // WIDE.subcarriers)
-    burst = link.waveform_samples(WIDE, delay_profile("EVA", WIDE.sample_rate), 70, 15, symbols=symbols)
+    burst = link.waveform_samples(
+        WIDE, delay_profile("EVA", WIDE.sample_rate), 70, 15, symbols=symbols
+    )
     return bench.recording(f"stream-{samples:.0f}", burst.samples, 0)
 
 

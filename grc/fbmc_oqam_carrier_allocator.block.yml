@@ -1,0 +1,44 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: fbmc_oqam_carrier_allocator
+label: Carrier Allocator
+category: '[FBMC-OQAM]/Stream'
+flags: [python]
+
+parameters:
+  - id: profile
+    label: Profile
+    dtype: raw
+    default: fbmc_oqam.Profile()
+    hide: part
+  - id: length_tag
+    label: Length tag
+    dtype: string
+    default: packet_len
+    category: Advanced
+    hide: part
+
+inputs:
+  - label: in
+    dtype: complex
+
+outputs:
+  - label: out
+    dtype: complex
+    vlen: ${ profile.subcarriers }
+
+asserts:
+  - ${ isinstance(profile, fbmc_oqam.Profile) }
+
+templates:
+  imports: from gnuradio import fbmc_oqam
+  make: |-
+    fbmc_oqam.carrier_allocator(
+        profile=${profile},
+        length_tag=${length_tag})
+
+documentation: |
+  QAM symbols to vectors of M values in FFT order, with the profile's pilots. Zeros fill a burst's last vector.
+
+  A burst that starts with the length tag is handled afresh and leaves whole, with its new length.
+
+file_format: 1

@@ -1,0 +1,60 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: fbmc_oqam_carrier_deallocator
+label: Carrier Deallocator
+category: '[FBMC-OQAM]/Stream'
+flags: [python]
+
+parameters:
+  - id: profile
+    label: Profile
+    dtype: raw
+    default: fbmc_oqam.Profile()
+    hide: part
+  - id: variance
+    label: Variance ports
+    dtype: enum
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: [Hide, Show]
+    hide: part
+  - id: length_tag
+    label: Length tag
+    dtype: string
+    default: packet_len
+    category: Advanced
+    hide: part
+
+inputs:
+  - label: in
+    dtype: complex
+    vlen: ${ profile.subcarriers }
+  - label: var
+    dtype: float
+    vlen: ${ profile.subcarriers }
+    optional: true
+    hide: ${ variance == 'False' }
+
+outputs:
+  - label: out
+    dtype: complex
+  - label: var
+    dtype: float
+    optional: true
+    hide: ${ variance == 'False' }
+
+asserts:
+  - ${ isinstance(profile, fbmc_oqam.Profile) }
+
+templates:
+  imports: from gnuradio import fbmc_oqam
+  make: |-
+    fbmc_oqam.carrier_deallocator(
+        profile=${profile},
+        length_tag=${length_tag})
+
+documentation: |
+  Vectors of M values to the data symbols in them. The variance ports take each symbol's noise variance along.
+
+  A burst that starts with the length tag is handled afresh and leaves whole, with its new length.
+
+file_format: 1

@@ -1,0 +1,45 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: fbmc_oqam_oqam_preprocessor
+label: OQAM Preprocessor
+category: '[FBMC-OQAM]/Stream'
+flags: [python]
+
+parameters:
+  - id: M
+    label: Subcarriers
+    dtype: int
+    default: '256'
+  - id: length_tag
+    label: Length tag
+    dtype: string
+    default: packet_len
+    category: Advanced
+    hide: part
+
+inputs:
+  - label: in
+    dtype: complex
+    vlen: ${ M }
+
+outputs:
+  - label: out
+    dtype: complex
+    vlen: ${ M }
+
+asserts:
+  - ${ 4 <= M <= 32768 }
+  - ${ M % 2 == 0 }
+
+templates:
+  imports: from gnuradio import fbmc_oqam
+  make: |-
+    fbmc_oqam.oqam_preprocessor(
+        M=${M},
+        length_tag=${length_tag})
+
+documentation: |
+  Each vector of M QAM symbols becomes two half-symbol vectors x_k[n] = d_k[n] j^(k+n). Even subcarriers send their real part first, and odd ones their imaginary part.
+
+  A burst that starts with the length tag is handled afresh and leaves whole, with its new length.
+
+file_format: 1

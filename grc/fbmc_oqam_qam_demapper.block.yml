@@ -1,0 +1,41 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: fbmc_oqam_qam_demapper
+label: QAM Demapper
+category: '[FBMC-OQAM]/Stream'
+flags: [python]
+
+parameters:
+  - id: bits_per_symbol
+    label: Modulation
+    dtype: enum
+    default: '2'
+    options: ['2', '4', '6', '8']
+    option_labels: [QPSK, 16-QAM, 64-QAM, 256-QAM]
+  - id: length_tag
+    label: Length tag
+    dtype: string
+    default: packet_len
+    category: Advanced
+    hide: part
+
+inputs:
+  - label: in
+    dtype: complex
+
+outputs:
+  - label: out
+    dtype: byte
+
+templates:
+  imports: from gnuradio import fbmc_oqam
+  make: |-
+    fbmc_oqam.qam_demapper(
+        bits_per_symbol=${bits_per_symbol},
+        length_tag=${length_tag})
+
+documentation: |
+  QAM symbols to packed bytes, by the nearest point.
+
+  A burst that starts with the length tag is handled afresh and leaves whole, with its new length.
+
+file_format: 1

@@ -1,0 +1,41 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: fbmc_oqam_qam_mapper
+label: QAM Mapper
+category: '[FBMC-OQAM]/Stream'
+flags: [python]
+
+parameters:
+  - id: bits_per_symbol
+    label: Modulation
+    dtype: enum
+    default: '2'
+    options: ['2', '4', '6', '8']
+    option_labels: [QPSK, 16-QAM, 64-QAM, 256-QAM]
+  - id: length_tag
+    label: Length tag
+    dtype: string
+    default: packet_len
+    category: Advanced
+    hide: part
+
+inputs:
+  - label: in
+    dtype: byte
+
+outputs:
+  - label: out
+    dtype: complex
+
+templates:
+  imports: from gnuradio import fbmc_oqam
+  make: |-
+    fbmc_oqam.qam_mapper(
+        bits_per_symbol=${bits_per_symbol},
+        length_tag=${length_tag})
+
+documentation: |
+  Packed bytes, most significant bit first, to Gray QAM symbols of unit mean power.
+
+  A burst that starts with the length tag is handled afresh and leaves whole, with its new length.
+
+file_format: 1

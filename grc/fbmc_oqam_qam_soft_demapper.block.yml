@@ -1,0 +1,43 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: fbmc_oqam_qam_soft_demapper
+label: QAM Soft Demapper
+category: '[FBMC-OQAM]/Stream'
+flags: [python]
+
+parameters:
+  - id: bits_per_symbol
+    label: Modulation
+    dtype: enum
+    default: '2'
+    options: ['2', '4', '6', '8']
+    option_labels: [QPSK, 16-QAM, 64-QAM, 256-QAM]
+  - id: length_tag
+    label: Length tag
+    dtype: string
+    default: packet_len
+    category: Advanced
+    hide: part
+
+inputs:
+  - label: in
+    dtype: complex
+  - label: var
+    dtype: float
+
+outputs:
+  - label: out
+    dtype: float
+
+templates:
+  imports: from gnuradio import fbmc_oqam
+  make: |-
+    fbmc_oqam.qam_soft_demapper(
+        bits_per_symbol=${bits_per_symbol},
+        length_tag=${length_tag})
+
+documentation: |
+  QAM symbols and their noise variances to ln P(1)/P(0) of each bit, as gr-fec's decoders take it.
+
+  A burst that starts with the length tag is handled afresh and leaves whole, with its new length.
+
+file_format: 1

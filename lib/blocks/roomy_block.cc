@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "roomy_block.h"
+
+#include <numeric>
+#include <unistd.h>
+
+namespace gr::fbmc_oqam {
+namespace {
+
+constexpr size_t buffer_bytes = 1 << 20;
+
+} // namespace
+
+gr::io_signature::sptr ports(int required, const std::vector<size_t>& item_sizes)
+{
+    return gr::io_signature::makev(required, int(item_sizes.size()),
+                                   std::vector<int>(item_sizes.begin(), item_sizes.end()));
+}
+
+roomy_block::roomy_block(const std::string& name, gr::io_signature::sptr inputs,
+                         gr::io_signature::sptr outputs, rate ratio)
+    : gr::block(name, inputs, outputs), d_rate(ratio)
+{
+    set_tag_propagation_policy(TPP_DONT);
+    reserve_output(8);
+    reserve_input();
+}
+
+void roomy_block::reserve_output(size_t items)
+{
+    // Whole pages, or GNU Radio rounds up with a warning.
+    const size_t page = sysconf(_SC_PAGESIZE);
+    for (int port = 0; port < output_signature()->max_streams(); ++port) {
+        const size_t size = output_signature()->sizeof_stream_item(port);
+        set_min_output_buffer(
+            port, dsp::round_up(std::max(items, buffer_bytes / size), page / std::gcd(page, size)));
+    }
+}
+
+/// A block has one say in the size of its input buffers: they are made to hold twice its
+/// decimation. So it claims a large one for as long as it is not running.
+void roomy_block::reserve_input()
+{
+    const size_t items = buffer_bytes / input_signature()->sizeof_stream_item(0);
+    set_relative_rate(1, std::max<size_t>(items / 2, 2) - 1);
+}
+
+bool roomy_block::start()
+{
+    set_relative_rate(d_rate.out, d_rate.in);
+    return true;
+}
+
+bool roomy_block::stop()
+{
+    reserve_input();
+    return true;
+}
+
+} // namespace gr::fbmc_oqam

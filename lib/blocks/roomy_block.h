@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/common.h"
+
+#include <gnuradio/block.h>
+#include <gnuradio/io_signature.h>
+
+namespace gr::fbmc_oqam {
+
+using dsp::cfloat;
+
+/// Ports that carry vectors; the first `required` must be connected.
+gr::io_signature::sptr ports(int required, const std::vector<size_t>& item_sizes);
+
+/// A block that asks for large buffers on both sides. With GNU Radio's 64 KiB, waking the next
+/// block costs more than the arithmetic.
+class roomy_block : public gr::block
+{
+public:
+    bool start() override;
+    bool stop() override;
+
+protected:
+    /// Items on output 0 for so many on the inputs.
+    struct rate {
+        uint64_t out, in;
+    };
+
+    roomy_block(const std::string& name, gr::io_signature::sptr inputs,
+                gr::io_signature::sptr outputs, rate ratio);
+
+    /// Makes every output buffer hold this many items or more.
+    void reserve_output(size_t items);
+
+    const rate d_rate;
+
+private:
+    void reserve_input();
+};
+
+} // namespace gr::fbmc_oqam

@@ -1,0 +1,22 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import os
+
+# Two test processes share two cores; threads in the linear algebra would only fight over them.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import hypothesis
+import pytest
+from gnuradio.fbmc_oqam import _native
+
+hypothesis.settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=40, database=None
+)
+hypothesis.settings.load_profile("seeded")
+
+
+@pytest.fixture(params=_native.instruction_sets())
+def instruction_set(request):
+    """Runs the test on each instruction set that this CPU has."""
+    _native.select_instruction_set(request.param)
+    yield request.param
+    _native.select_instruction_set(_native.instruction_sets()[-1])

@@ -1,0 +1,89 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Helpers that many tests share."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pmt
+from gnuradio import blocks, gr
+
+ROOT = Path(__file__).resolve().parent.parent
+
+_KINDS = {
+    np.complex64: (blocks.vector_source_c, blocks.vector_sink_c),
+    np.float32: (blocks.vector_source_f, blocks.vector_sink_f),
+    np.uint8: (blocks.vector_source_b, blocks.vector_sink_b),
+}
+
+
+def noise(seed, *shape):
+    """Complex Gaussian values of unit variance."""
+    rng = np.random.default_rng(seed)
+    return (rng.standard_normal(shape) + 1j * rng.standard_normal(shape)) / np.sqrt(2)
+
+
+def power_db(values):
+    return 10 * np.log10(np.mean(np.abs(values).astype(float) ** 2))
+
+
+def tag(offset, key, value):
+    made = gr.tag_t()
+    made.offset, made.key = offset, pmt.intern(key)
+    made.value = value if isinstance(value, pmt.pmt_base) else pmt.to_pmt(value)
+    return made
+
+
+def length_tags(lengths):
+    starts = np.cumsum([0, *lengths])
+    return [tag(int(at), "packet_len", int(n)) for at, n in zip(starts, lengths, strict=False)]
+
+
+def source_of(values, tags=()):
+    """A source of the values, or of their rows."""
+    values = np.asarray(values)
+    kind = {"c": np.complex64, "f": np.float32, "u": np.uint8}[values.dtype.kind]
+    width = values.shape[1] if values.ndim == 2 else 1
+    return _KINDS[kind][0](values.astype(kind).ravel().tolist(), False, width, list(tags))
+
+
+class Sink:
+    """Collects one output port of a block."""
+
+    def __init__(self, graph, block, port=0, kind=np.complex64):
+        self.kind = kind
+        self.width = block.output_signature().sizeof_stream_item(port) // np.dtype(kind).itemsize
+        self.block = _KINDS[kind][1](self.width)
+        graph.connect((block, port), self.block)
+
+    @property
+    def data(self):
+        values = np.array(self.block.data(), dtype=self.kind)
+        return values.reshape(-1, self.width) if self.width > 1 else values
+
+    @property
+    def tags(self):
+        return [(t.offset, str(t.key), pmt.to_python(t.value)) for t in self.block.tags()]
+
+
+def run_chain(values, *chain, tags=(), kind=np.complex64, chunk=None):
+    """Runs the values through blocks in a row, at most `chunk` items a call. Returns the Sink."""
+    graph = gr.top_block()
+    graph.connect(source_of(values, tags), *chain)
+    sink = Sink(graph, chain[-1], kind=kind)
+    graph.run(chunk or 10_000_000)
+    return sink
+
+
+def command(*words, **options):
+    """Runs fbmc-oqam, and checks that whatever happened left no traceback."""
+    done = subprocess.run(
+        [sys.executable, "-m", "gnuradio.fbmc_oqam.cli", *map(str, words)],
+        capture_output=True,
+        timeout=200,
+        **options,
+    )
+    done.stderr = done.stderr.decode()
+    assert "Traceback" not in done.stderr, done.stderr
+    return done

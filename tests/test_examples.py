@@ -1,0 +1,55 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Every example compiles with grcc, and the headless ones run."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from support import ROOT
+
+EXAMPLES = sorted(path.stem for path in (ROOT / "examples").glob("*.grc"))
+
+
+@pytest.fixture(scope="module")
+def compiled(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("examples")
+    files = [ROOT / "examples" / f"{name}.grc" for name in EXAMPLES]
+    done = subprocess.run(
+        [sys.executable, shutil.which("grcc"), "-o", folder, *files],
+        env={**os.environ, "HOME": str(folder)},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return folder
+
+
+def run_example(folder, name, *words):
+    line = [sys.executable, f"{name}.py", *map(str, words)]
+    done = subprocess.run(line, cwd=folder, capture_output=True, text=True, timeout=100)
+    assert done.returncode == 0 and "Traceback" not in done.stderr, done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_example_compiles(compiled, name):
+    source = (compiled / f"{name}.py").read_text()
+    assert "fbmc_oqam." in source
+    compile(source, name, "exec")
+
+
+def test_headless_link_prints_the_rayleigh_ber(compiled):
+    found = re.search(r"BER (\S+) \(\d+ of 800000 bits", run_example(compiled, "headless_link"))
+    assert 0.01 < float(found[1]) < 0.02
+
+
+def test_file_link_carries_a_file(compiled):
+    sent = np.zeros(30_001, np.uint8)
+    sent.tofile(compiled / "zeros")
+    run_example(compiled, "file_link", "--in-file", "zeros", "--out-file", "copy")
+    received = np.fromfile(compiled / "copy", np.uint8)
+    assert received.size == sent.size and np.unpackbits(received).mean() < 1e-3
