@@ -2,6 +2,7 @@
 #include "link_blocks.h"
 
 #include "stream_block.h"
+#include "tag_values.h"
 
 namespace gr::fbmc_oqam {
 namespace {
@@ -54,19 +55,16 @@ private:
     void publish_model(uint64_t vector, float noise)
     {
         pmt::pmt_t model = pmt::make_dict();
-        const auto add = [&](const char* key, const pmt::pmt_t& value) {
-            model = pmt::dict_add(model, pmt::intern(key), value);
-        };
-        add("vector", pmt::from_uint64(vector));
-        add("noise_variance", pmt::from_double(noise));
+        put(model, "vector", pmt::from_uint64(vector));
+        put(model, "noise_variance", pmt::from_double(noise));
         if (const auto ar = d_kernel->ar_coefficients(); !ar.empty()) {
-            add("ar", pmt::init_c32vector(ar.size(), ar));
-            add("drive_variance", pmt::from_double(d_kernel->drive_variance()));
+            put(model, "ar", pmt::init_c32vector(ar.size(), ar));
+            put(model, "drive_variance", pmt::from_double(d_kernel->drive_variance()));
         }
         if (const auto& profile = d_kernel->delay_profile(); !profile.empty())
-            add("delay_profile", pmt::init_f32vector(profile.size(), profile));
+            put(model, "delay_profile", pmt::init_f32vector(profile.size(), profile));
         if (const auto doppler = d_kernel->doppler())
-            add("doppler", pmt::from_double(*doppler));
+            put(model, "doppler", pmt::from_double(*doppler));
         message_port_pub(d_model_port, model);
     }
 

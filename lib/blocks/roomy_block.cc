@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "roomy_block.h"
 
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
+
 #include <numeric>
 #include <unistd.h>
 
@@ -41,8 +44,20 @@ void roomy_block::reserve_output(size_t items)
 /// decimation. So it claims a large one for as long as it is not running.
 void roomy_block::reserve_input()
 {
-    const size_t items = buffer_bytes / input_signature()->sizeof_stream_item(0);
+    const size_t items =
+        buffer_bytes / std::max<size_t>(input_signature()->sizeof_stream_item(0), sizeof(cfloat));
     set_relative_rate(1, std::max<size_t>(items / 2, 2) - 1);
+}
+
+bool roomy_block::input_has_ended(size_t items)
+{
+    for (int port = 0; port < detail()->ninputs(); ++port) {
+        const auto reader = detail()->input(port);
+        const gr::thread::scoped_lock lock(*reader->mutex());
+        if (reader->done() && size_t(reader->items_available()) <= items)
+            return true;
+    }
+    return false;
 }
 
 bool roomy_block::start()

@@ -33,6 +33,9 @@ protected:
     /// Makes every output buffer hold this many items or more.
     void reserve_output(size_t items);
 
+    /// Whether some input will bring no more than the next `items`.
+    bool input_has_ended(size_t items = 0);
+
     const rate d_rate;
 
 private:

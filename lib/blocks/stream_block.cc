@@ -2,9 +2,7 @@
 #include "stream_block.h"
 
 #include "dsp/simd.h"
-
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer_reader.h>
+#include "tag_values.h"
 
 namespace gr::fbmc_oqam {
 
@@ -49,17 +47,6 @@ bool stream_block::keeps_output() const
                        [](const outlet& out) { return !out.kept.empty(); });
 }
 
-bool stream_block::input_has_ended()
-{
-    for (int port = 0; port < detail()->ninputs(); ++port) {
-        const auto reader = detail()->input(port);
-        const gr::thread::scoped_lock lock(*reader->mutex());
-        if (reader->done() && reader->items_available() == 0)
-            return true;
-    }
-    return false;
-}
-
 void stream_block::forecast(int, gr_vector_int& required)
 {
     // The scheduler retires a block that asks for input which will never come.
@@ -69,11 +56,7 @@ void stream_block::forecast(int, gr_vector_int& required)
 
 uint64_t stream_block::length_in(const gr::tag_t& tag) const
 {
-    if (!pmt::eq(tag.key, d_length_key))
-        return 0;
-    if (pmt::is_uint64(tag.value))
-        return pmt::to_uint64(tag.value);
-    return pmt::is_integer(tag.value) ? std::max(pmt::to_long(tag.value), 0L) : 0;
+    return pmt::eq(tag.key, d_length_key) ? as_count(tag.value).value_or(0) : 0;
 }
 
 void stream_block::add_tag_at(uint64_t index_in_burst, gr::tag_t tag)

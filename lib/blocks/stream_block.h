@@ -60,7 +60,6 @@ private:
 
     void* claim(size_t port, size_t items);
     bool keeps_output() const;
-    bool input_has_ended();
     void begin_burst(uint64_t items);
     void end_burst();
     void forward(const gr::tag_t& tag);

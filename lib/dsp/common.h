@@ -8,6 +8,8 @@
 #include <cstdint>
 #include <sstream>
 #include <stdexcept>
+#include <tuple>
+#include <utility>
 #include <vector>
 
 namespace gr::fbmc_oqam::dsp {

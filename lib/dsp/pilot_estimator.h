@@ -48,6 +48,8 @@ public:
     int ready(bool last) const;
     /// Writes ready(last) rows of estimates and error variances, and a noise variance for each.
     void pull(bool last, cfloat* estimates, float* errors, float* noise);
+    /// These pilots, in rising order, have an interferer on them: their neighbours stand in.
+    void set_jammed(const std::vector<int>& pilots) { d_jammed = pilots; }
     /// Starts a new burst, with nothing learned.
     void reset();
 
@@ -62,6 +64,7 @@ private:
     pilot_estimator(std::vector<index_run> combs, const estimator_settings& settings);
     bool oqam() const { return d_reader && d_reader->oqam(); }
     double estimate(int rows, index_run wanted);
+    void replace_jammed(int rows);
     void smooth(int rows, double noise);
     void track(int rows, double noise);
 
@@ -76,6 +79,7 @@ private:
 
     /// Readings, of which the first d_past rows have been estimated already.
     sliding_buffer<cfloat> d_queue;
+    std::vector<int> d_jammed;
     int d_past = 0;
     uint64_t d_pushed = 0;
     /// The mean power of the window. All the tables below are scaled to make it one.

@@ -14,6 +14,7 @@ except ImportError as error:
 
 from .blocks.channels import idealised_subcarrier_channel, rayleigh_ar_channel, true_channel
 from .blocks.error_counter import bit_error_counter
+from .blocks.packets import packet_receiver, packet_transmitter
 from .blocks.receiver import dual_kalman_estimator, interpolating_equalizer
 from .blocks.waveform import (
     analysis_filterbank,
@@ -48,6 +49,8 @@ __all__ = [
     "iota",
     "oqam_postprocessor",
     "oqam_preprocessor",
+    "packet_receiver",
+    "packet_transmitter",
     "phydyas",
     "qam_demapper",
     "qam_mapper",

@@ -41,4 +41,5 @@ void bind_waveform(py::module_& module);
 void bind_channels(py::module_& module);
 void bind_estimators(py::module_& module);
 void bind_blocks(py::module_& module);
+void bind_packets(py::module_& module);
 void bind_timing(py::module_& module);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "arrays.h"
 
+#include "dsp/fractional_delay.h"
 #include "dsp/multipath_channel.h"
 #include "dsp/subcarrier_channel.h"
 
@@ -30,6 +31,7 @@ py::tuple run_idealised(dsp::subcarrier_channel& channel, const array<cfloat>& i
 
 void bind_channels(py::module_& module)
 {
+    module.def("fractional_delay", dsp::fractional_delay);
     py::class_<dsp::fading_model>(module, "FadingModel")
         .def(py::init<double, std::vector<double>, double, std::vector<double>>(), "doppler"_a,
              "predictor"_a, "drive_deviation"_a, "start"_a);

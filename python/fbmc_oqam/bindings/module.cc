@@ -14,5 +14,6 @@ PYBIND11_MODULE(_native, module)
     bind_channels(module);
     bind_estimators(module);
     bind_blocks(module);
+    bind_packets(module);
     bind_timing(module);
 }

@@ -19,9 +19,8 @@ _MODEL_DOPPLER = 1 / 16
 _MODEL_ORDER = 96
 _LOADING = 1e-8
 
-# A Kaiser-windowed sinc of this length is flat within 0.02 dB up to 0.46 of the sample rate.
+# A fractional delay of this length is flat up to 0.46 of the sample rate.
 _DELAY_TAPS = 48
-_KAISER_BETA = 5.5
 
 MAX_PATHS = 256
 MAX_DELAY = 65536
@@ -67,10 +66,8 @@ def _delay_filter(delay: float) -> tuple[int, list[float]]:
     """The delay of the first tap, and the taps."""
     if abs(delay - round(delay)) < 1e-9:
         return round(delay), [1.0]
-    first = math.floor(delay) - _DELAY_TAPS // 2 + 1
-    offsets = first + np.arange(_DELAY_TAPS) - delay
-    window = np.i0(_KAISER_BETA * np.sqrt(1 - (2 * offsets / _DELAY_TAPS) ** 2))
-    return first, (np.sinc(offsets) * window / np.i0(_KAISER_BETA)).tolist()
+    whole = math.floor(delay)
+    return whole - _DELAY_TAPS // 2 + 1, _native.fractional_delay(delay - whole, _DELAY_TAPS)
 
 
 def checked_delays(delays: Sequence[float]) -> NDArray[np.float64]:

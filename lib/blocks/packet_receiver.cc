@@ -1,0 +1,139 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "packet_receiver.h"
+
+#include "tag_values.h"
+
+namespace gr::fbmc_oqam {
+namespace {
+
+/// Enough for a display.
+constexpr size_t most_shown_symbols = 2048;
+
+} // namespace
+
+packet_receiver::packet_receiver(std::unique_ptr<dsp::packet_demodulator> kernel,
+                                 double sample_rate)
+    : roomy_block("packet_receiver", ports(1, {sizeof(cfloat)}), gr::io_signature::make(0, 0, 0),
+                  {1, 1}),
+      d_kernel(std::move(kernel)), d_listener([this](const auto& frame) { publish(frame); }),
+      d_sample_rate(sample_rate)
+{
+    for (const auto& port : {d_pdu_port, d_symbol_port, d_channel_port, d_counter_port})
+        message_port_register_out(port);
+}
+
+pmt::pmt_t packet_receiver::counters() const
+{
+    const std::scoped_lock lock(d_counter_mutex);
+    pmt::pmt_t all = pmt::make_dict();
+    for (const auto& [name, count] : d_counters.named())
+        put(all, name, pmt::from_uint64(count));
+    return all;
+}
+
+void packet_receiver::copy_counters()
+{
+    const std::scoped_lock lock(d_counter_mutex);
+    d_counters = d_kernel->counters();
+}
+
+pmt::pmt_t packet_receiver::describe(const dsp::received_frame& frame) const
+{
+    pmt::pmt_t metadata = pmt::make_dict();
+    put(metadata, "mcs", pmt::intern(frame.header.scheme.name()));
+    put(metadata, "snr_db", pmt::from_double(10 * std::log10(frame.snr)));
+    put(metadata, "carrier_offset_hz", pmt::from_double(frame.carrier_offset * d_sample_rate));
+    put(metadata, "clock_offset_ppm", pmt::from_double(frame.clock_offset * 1e6));
+    put(metadata, "sample_index",
+        pmt::from_uint64(std::max<int64_t>(frame.start + d_index_offset, 0)));
+    if (d_time) {
+        const double later = d_time->fraction + (frame.start - d_time->position) / d_sample_rate;
+        const double since = std::max(later, -double(d_time->seconds)), whole = std::floor(since);
+        put(metadata, "rx_time", from_time(d_time->seconds + int64_t(whole), since - whole));
+    }
+    return metadata;
+}
+
+void packet_receiver::publish(const dsp::received_frame& frame)
+{
+    const auto is_wanted = [this](const pmt::pmt_t& port) {
+        return !pmt::is_null(message_subscribers(port));
+    };
+    const pmt::pmt_t metadata = describe(frame);
+    copy_counters();
+    if (frame.is_intact)
+        message_port_pub(d_pdu_port, pmt::cons(metadata, pmt::init_u8vector(frame.header.length,
+                                                                            frame.payload)));
+    if (is_wanted(d_symbol_port))
+        message_port_pub(d_symbol_port,
+                         pmt::cons(metadata, pmt::init_c32vector(
+                                                 std::min(frame.symbols.size(), most_shown_symbols),
+                                                 frame.symbols.data())));
+    if (is_wanted(d_channel_port))
+        message_port_pub(
+            d_channel_port,
+            pmt::cons(metadata, pmt::init_c32vector(frame.channel.size(), frame.channel.data())));
+    if (is_wanted(d_counter_port))
+        message_port_pub(d_counter_port, counters());
+}
+
+/// A USRP source tags the first sample after an overflow, and leaves no hole for what it lost.
+void packet_receiver::follow_time(const gr::tag_t& tag)
+{
+    const auto time = as_time(tag.value);
+    if (!time)
+        return;
+    const time_mark mark{d_kernel->position(), time->first, time->second};
+    const bool is_continuous =
+        d_time &&
+        std::abs((int64_t(mark.seconds - d_time->seconds) + mark.fraction - d_time->fraction) *
+                     d_sample_rate -
+                 (mark.position - d_time->position)) < 0.5;
+    if (!is_continuous)
+        d_kernel->finish(d_listener);
+    d_time = mark;
+}
+
+bool packet_receiver::start()
+{
+    // After lock() and unlock() the stream goes on; after a new start() it is another one.
+    if (nitems_read(0) == 0 && d_kernel->position() + d_index_offset != 0) {
+        d_kernel->finish([](const auto&) {});
+        d_index_offset = -d_kernel->position();
+        d_seen = 0;
+        d_time.reset();
+    }
+    return roomy_block::start();
+}
+
+// The scheduler ends a sink without a word once its input is used up. So one sample is always
+// left there, to be called with when the stream has ended and the last frame must be flushed.
+void packet_receiver::forecast(int, gr_vector_int& required)
+{
+    required[0] = input_has_ended(d_seen) ? 1 : d_seen + 1;
+}
+
+int packet_receiver::general_work(int, gr_vector_int& available, gr_vector_const_void_star& in,
+                                  gr_vector_void_star&)
+{
+    const cfloat* samples = static_cast<const cfloat*>(in[0]);
+    const size_t offered = available[0];
+    size_t done = d_seen;
+    get_tags_in_window(d_tags, 0, done, offered, d_time_key);
+    for (const gr::tag_t& tag : d_tags) {
+        const size_t at = tag.offset - nitems_read(0);
+        d_kernel->execute(samples + done, at - done, d_listener);
+        follow_time(tag);
+        done = at;
+    }
+    d_kernel->execute(samples + done, offered - done, d_listener);
+    const bool is_last = input_has_ended(offered);
+    if (is_last)
+        d_kernel->finish(d_listener);
+    copy_counters();
+    d_seen = is_last ? 0 : 1;
+    consume_each(offered - d_seen);
+    return 0;
+}
+
+} // namespace gr::fbmc_oqam

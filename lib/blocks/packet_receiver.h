@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/packet_demodulator.h"
+#include "roomy_block.h"
+
+#include <mutex>
+
+namespace gr::fbmc_oqam {
+
+/// Samples to PDUs. See the Python class of the same name.
+class packet_receiver : public roomy_block
+{
+public:
+    packet_receiver(std::unique_ptr<dsp::packet_demodulator> kernel, double sample_rate);
+
+    /// A dictionary of dsp::packet_counters. Any thread may ask.
+    pmt::pmt_t counters() const;
+
+    bool start() override;
+    void forecast(int, gr_vector_int& required) override;
+    int general_work(int, gr_vector_int& available, gr_vector_const_void_star& in,
+                     gr_vector_void_star&) override;
+
+private:
+    /// A radio's time at one sample of the kernel's count.
+    struct time_mark {
+        int64_t position;
+        uint64_t seconds;
+        double fraction;
+    };
+
+    void follow_time(const gr::tag_t& tag);
+    void publish(const dsp::received_frame& frame);
+    pmt::pmt_t describe(const dsp::received_frame& frame) const;
+    void copy_counters();
+
+    const pmt::pmt_t d_pdu_port = pmt::intern("pdus"), d_symbol_port = pmt::intern("constellation"),
+                     d_channel_port = pmt::intern("channel"),
+                     d_counter_port = pmt::intern("counters"), d_time_key = pmt::intern("rx_time");
+    std::unique_ptr<dsp::packet_demodulator> d_kernel;
+    const dsp::packet_demodulator::listener d_listener;
+    const double d_sample_rate;
+    /// 1 while the last sample that the kernel has seen is still in the input buffer.
+    size_t d_seen = 0;
+    /// The stream's index of the kernel's sample 0: a flowgraph that is run again counts anew.
+    int64_t d_index_offset = 0;
+    std::optional<time_mark> d_time;
+    std::vector<gr::tag_t> d_tags;
+    mutable std::mutex d_counter_mutex;
+    dsp::packet_counters d_counters;
+};
+
+} // namespace gr::fbmc_oqam

@@ -1,0 +1,151 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "packet_transmitter.h"
+
+#include "tag_values.h"
+
+namespace gr::fbmc_oqam {
+namespace {
+
+struct uhd_keys {
+    pmt::pmt_t start = pmt::intern("tx_sob"), end = pmt::intern("tx_eob"),
+               time = pmt::intern("tx_time");
+};
+
+const uhd_keys& keys()
+{
+    static const uhd_keys all;
+    return all;
+}
+
+} // namespace
+
+packet_transmitter::packet_transmitter(std::unique_ptr<dsp::packet_modulator> kernel,
+                                       dsp::mcs scheme, uint64_t gap, const std::string& length_tag)
+    : roomy_block("packet_transmitter", ports(0, {1}), ports(1, {sizeof(cfloat)}), {1, 1}),
+      d_length_key(pmt::intern(length_tag)), d_kernel(std::move(kernel)), d_gap(gap),
+      d_scheme(scheme)
+{
+    message_port_register_in(d_port);
+    set_msg_handler(d_port, [this](const pmt::pmt_t& pdu) { queue(pdu); });
+}
+
+bool packet_transmitter::accepts(size_t length)
+{
+    if (length >= 1 && length <= dsp::max_payload)
+        return true;
+    ++d_refused;
+    d_logger->error("dropped a packet of {} bytes; it must have between 1 and {}", length,
+                    dsp::max_payload);
+    return false;
+}
+
+void packet_transmitter::queue(const pmt::pmt_t& pdu)
+{
+    if (!pmt::is_pair(pdu) || !pmt::is_u8vector(pmt::cdr(pdu))) {
+        ++d_refused;
+        d_logger->error("dropped a message; it must be a PDU of bytes");
+    } else if (accepts(pmt::length(pmt::cdr(pdu)))) {
+        d_pdus.push_back(pdu);
+    }
+}
+
+void packet_transmitter::forecast(int, gr_vector_int& required)
+{
+    const bool has_work = d_burst_done < d_burst_size || !d_pdus.empty() ||
+                          (!d_gathered.empty() && input_has_ended());
+    std::fill(required.begin(), required.end(), has_work ? 0 : 1);
+}
+
+/// Takes bytes until a packet is whole, a new one starts, or none are left.
+/// @returns the index of the first byte not taken.
+size_t packet_transmitter::gather(const uint8_t* bytes, size_t from, size_t available)
+{
+    size_t end = std::min(available, from + (d_missing ? d_missing : dsp::max_payload));
+    get_tags_in_window(d_tags, 0, from, from + 1, d_length_key);
+    if (!d_tags.empty()) {
+        d_missing = 0;
+        if (!d_gathered.empty()) // The last packet was shorter than its tag said.
+            return from;
+        const size_t length = as_count(d_tags.front().value).value_or(0);
+        d_has_warned = !accepts(length);
+        d_missing = d_has_warned ? 0 : length;
+        end = std::min(available, from + std::max<size_t>(d_missing, 1));
+        get_tags_in_window(d_tags, 0, from, from + 1, keys().time);
+        d_gathered_time = d_tags.empty() ? pmt::PMT_NIL : d_tags.front().value;
+    }
+    get_tags_in_window(d_tags, 0, from + 1, end, d_length_key);
+    for (const gr::tag_t& tag : d_tags)
+        end = std::min<size_t>(end, tag.offset - nitems_read(0));
+
+    if (d_missing > 0) {
+        d_gathered.insert(d_gathered.end(), bytes + from, bytes + end);
+        d_missing -= end - from;
+    } else if (!std::exchange(d_has_warned, true)) {
+        d_logger->error("dropping bytes; each packet must start with a {} tag",
+                        pmt::symbol_to_string(d_length_key));
+    }
+    return end;
+}
+
+void packet_transmitter::begin_burst(const uint8_t* payload, size_t length, const pmt::pmt_t& time,
+                                     uint64_t offset)
+{
+    d_frame = &d_kernel->execute(payload, length, d_scheme);
+    d_burst_size = d_frame->size() + d_gap;
+    d_burst_done = 0;
+    ++d_sent;
+    // Nothing else of the input goes on: a USRP sink would act on tx_freq and tx_command.
+    add_item_tag(0, offset, d_length_key, pmt::from_long(d_burst_size));
+    add_item_tag(0, offset, keys().start, pmt::PMT_T);
+    if (const auto when = as_time(time))
+        add_item_tag(0, offset, keys().time, from_time(when->first, when->second));
+    else if (!pmt::is_null(time))
+        d_logger->error("ignored a tx_time; it must be (whole seconds, fraction)");
+    add_item_tag(0, offset + d_burst_size - 1, keys().end, pmt::PMT_T);
+}
+
+int packet_transmitter::general_work(int space, gr_vector_int& available,
+                                     gr_vector_const_void_star& in, gr_vector_void_star& out)
+{
+    // The scheduler may end a source that writes nothing, so no PDU may be left in the port.
+    while (const pmt::pmt_t pdu = delete_head_nowait(d_port))
+        queue(pdu);
+
+    const size_t offered = in.empty() ? 0 : available[0];
+    if (!d_gathered.empty() && offered == 0 && input_has_ended())
+        d_missing = 0;
+    cfloat* samples = static_cast<cfloat*>(out[0]);
+    size_t written = 0, taken = 0;
+    while (written < size_t(space)) {
+        if (d_burst_done < d_burst_size) {
+            const size_t count = std::min<uint64_t>(space - written, d_burst_size - d_burst_done);
+            const size_t from = std::min<uint64_t>(d_burst_done, d_frame->size());
+            const size_t live = std::min(count, d_frame->size() - from);
+            std::fill_n(std::copy_n(d_frame->data() + from, live, samples + written), count - live,
+                        0);
+            written += count;
+            d_burst_done += count;
+        } else if (!d_gathered.empty() && d_missing == 0) {
+            begin_burst(d_gathered.data(), d_gathered.size(), d_gathered_time,
+                        nitems_written(0) + written);
+            d_gathered.clear();
+        } else if (!d_pdus.empty()) {
+            const pmt::pmt_t metadata = pmt::car(d_pdus.front());
+            size_t length;
+            const uint8_t* payload = pmt::u8vector_elements(pmt::cdr(d_pdus.front()), length);
+            const pmt::pmt_t time = pmt::is_dict(metadata)
+                                        ? pmt::dict_ref(metadata, keys().time, pmt::PMT_NIL)
+                                        : pmt::PMT_NIL;
+            begin_burst(payload, length, time, nitems_written(0) + written);
+            d_pdus.pop_front();
+        } else if (taken < offered) {
+            taken = gather(static_cast<const uint8_t*>(in[0]), taken, offered);
+        } else {
+            break;
+        }
+    }
+    consume_each(taken);
+    return written;
+}
+
+} // namespace gr::fbmc_oqam

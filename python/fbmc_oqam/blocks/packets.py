@@ -1,0 +1,66 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The packet modem."""
+
+from .. import _native
+from ..design import checks, modem, receiver
+from ..design.profile import Profile, carrier_plan
+from . import LENGTH_TAG
+
+
+class packet_transmitter(_native.PacketTransmitter):
+    """Packets of 1 to 16384 bytes to bursts of samples, which stay within full scale.
+
+    Packets come as PDUs on the port ``pdus``, or as a tagged stream of bytes on the optional
+    input. Each burst carries the length tag, ``tx_sob`` and ``tx_eob``, and the packet's
+    ``tx_time`` if it had one. No other tag or metadata goes through. A packet that cannot be sent
+    is logged and dropped; ``counters()`` gives ``packets_sent`` and ``packets_refused``.
+
+    Args:
+        profile: The link's profile.
+        mcs: ``qpsk``, ``16qam``, ``64qam`` or ``256qam``: alone for no coding, or followed by
+            ``-1/2``, ``-2/3`` or ``-3/4``. ``set_mcs`` changes it from the next packet on.
+        gap: Zeros after each frame. They count as part of the burst.
+        level_db: The signal's power relative to full scale.
+        length_tag: The name of the length tag, on the input and on the output.
+    """
+
+    def __init__(
+        self,
+        profile: Profile,
+        mcs: str = modem.DEFAULT_MCS,
+        *,
+        gap: int = 0,
+        level_db: float = modem.LEVEL_DB,
+        length_tag: str = LENGTH_TAG,
+    ) -> None:
+        super().__init__(
+            carrier_plan(profile),
+            modem.checked_mcs(mcs),
+            modem.checked_gap(gap),
+            checks.number("level_db", level_db),
+            length_tag,
+        )
+
+    def set_mcs(self, mcs: str) -> None:
+        super().set_mcs(modem.checked_mcs(mcs))
+
+
+class packet_receiver(_native.PacketReceiver):
+    """Samples, at any level, to PDUs on the port ``pdus``.
+
+    A PDU's metadata has ``snr_db``, ``carrier_offset_hz``, ``clock_offset_ppm``, ``mcs``,
+    ``sample_index`` and, if the stream carries time tags, ``rx_time``. For every frame with a
+    valid header, the ports ``constellation`` and ``channel`` give PDUs of complex values, and
+    ``counters`` gives what ``counters()`` returns: ``packets_ok``, ``packets_failed``,
+    ``headers_failed`` and ``headers_unsupported``.
+
+    Args:
+        profile: The link's profile.
+        method: The channel estimator; see ``dual_kalman_estimator``.
+        taps: Of the equalizer; see ``interpolating_equalizer``.
+    """
+
+    def __init__(
+        self, profile: Profile, method: str = receiver.DEFAULT_METHOD, taps: int = 1
+    ) -> None:
+        super().__init__(*modem.receiver_settings(profile, method, taps), profile.sample_rate)

@@ -1,0 +1,40 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The packet modem's kernels, from users' settings."""
+
+from typing import Any
+
+from .. import _native
+from . import checks, receiver
+from .profile import Profile, carrier_plan
+
+MCS_NAMES = tuple(_native.mcs_names)
+DEFAULT_MCS = "qpsk-1/2"
+MAX_PAYLOAD = int(_native.max_payload)
+LEVEL_DB = -14.0
+"""Leaves noise-like peaks a chance of 1e-11 a sample to reach full scale."""
+
+
+def checked_mcs(mcs: str) -> str:
+    return checks.choice("mcs", mcs, MCS_NAMES)
+
+
+def checked_gap(gap: int) -> int:
+    return checks.integer("gap", gap, 0, 10**9)
+
+
+def modulator(profile: Profile) -> Any:
+    return _native.PacketModulator(carrier_plan(profile), LEVEL_DB)
+
+
+def receiver_settings(
+    profile: Profile, method: str = receiver.DEFAULT_METHOD, taps: int = 1
+) -> tuple[Any, Any, Any]:
+    return (
+        carrier_plan(profile),
+        receiver.estimator_settings(method),
+        receiver.equalizer_settings(profile, taps=taps),
+    )
+
+
+def demodulator(profile: Profile, method: str = receiver.DEFAULT_METHOD, taps: int = 1) -> Any:
+    return _native.PacketDemodulator(*receiver_settings(profile, method, taps))

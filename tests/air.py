@@ -1,0 +1,68 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What happens to frames between two radios, written without the module."""
+
+import numpy as np
+from gnuradio.fbmc_oqam.design import fading, modem
+from support import noise
+
+
+def payloads(lengths, seed=0):
+    rng = np.random.default_rng(seed)
+    return [rng.bytes(int(length)) for length in lengths]
+
+
+def frames(profile, packets, mcs="qpsk-1/2"):
+    modulator = modem.modulator(profile)
+    return [modulator.frame(packet, mcs) for packet in packets]
+
+
+def noise_variance(profile, snr_db):
+    """Per sample, for the Es/N0 of the frames between their tails."""
+    share = profile.occupied_carriers.size / profile.subcarriers
+    return 10 ** ((modem.LEVEL_DB - snr_db) / 10) / share
+
+
+def with_noise(profile, samples, snr_db, seed=0):
+    return samples + noise(seed, len(samples)) * np.sqrt(noise_variance(profile, snr_db))
+
+
+def shifted(profile, samples, subcarriers):
+    turns = subcarriers / profile.subcarriers * np.arange(len(samples))
+    return samples * np.exp(2j * np.pi * turns)
+
+
+def scattered(profile, bursts, seed=0):
+    """Each burst after a random gap, with its own fractional delay, phase and carrier offset."""
+    rng, pieces = np.random.default_rng(seed), []
+    for burst in bursts:
+        padded = np.pad(burst, (rng.integers(0, 3 * profile.subcarriers), 0))
+        padded = np.pad(padded, (0, -len(padded) % 64))
+        ramp = np.exp(2j * np.pi * (rng.random() - np.fft.fftfreq(len(padded)) * rng.random()))
+        pieces.append(shifted(profile, np.fft.ifft(np.fft.fft(padded) * ramp), rng.uniform(-4, 4)))
+    return np.concatenate(pieces)
+
+
+def resampled(samples, ppm):
+    """As seen by a receiver whose clock is slower by this much."""
+    times = np.arange(int(len(samples) / (1 + ppm * 1e-6))) * (1 + ppm * 1e-6)
+    whole, padded, out = times.astype(int), np.pad(samples, 21), 0
+    for tap in range(-19, 21):
+        t = tap - (times - whole)
+        out += padded[whole + 21 + tap] * (np.sinc(t) * np.cos(np.pi * t / 40) ** 2)
+    return out
+
+
+def faded(profile, samples, paths, doppler_hz, seed=0):
+    return fading.multipath_channel(*paths, doppler_hz / profile.sample_rate, 0, seed).run(samples)[
+        0
+    ]
+
+
+def receive(profile, samples, **options):
+    """The intact frames, and the counters."""
+    demodulator = modem.demodulator(profile, **options)
+    return demodulator.push(samples) + demodulator.finish(), demodulator.counters()
+
+
+def delivered(profile, samples, **options):
+    return [frame["payload"] for frame in receive(profile, samples, **options)[0]]
