@@ -29,5 +29,10 @@ target_link_libraries(
     gnuradio-fbmc_oqam
     PUBLIC gnuradio::gnuradio-runtime
     PRIVATE gnuradio::gnuradio-fft gnuradio::gnuradio-fec PkgConfig::FFTW)
+find_library(FFTW_THREADS fftw3f_threads HINTS ${FFTW_LIBRARY_DIRS})
+if(FFTW_THREADS)
+    set_source_files_properties(dsp/fft.cc PROPERTIES COMPILE_DEFINITIONS HAVE_FFTW_THREADS)
+    target_link_libraries(gnuradio-fbmc_oqam PRIVATE ${FFTW_THREADS})
+endif()
 set_target_properties(gnuradio-fbmc_oqam PROPERTIES VERSION ${PROJECT_VERSION}
                                                     SOVERSION ${PROJECT_VERSION_MAJOR})

@@ -43,6 +43,11 @@ fft<Real>::fft(int size, direction sign) : d_input(size), d_output(size)
 {
     // FFTW's planner is not thread-safe, and GNU Radio's blocks use it too.
     const std::scoped_lock lock(gr::fft::planner::mutex());
+#ifdef HAVE_FFTW_THREADS
+    // As gr::fft does. If FFTW planned anything first, GNU Radio's saved wisdom would not load.
+    [[maybe_unused]] static const int has_threads = fftwf_init_threads();
+    fftwf_plan_with_nthreads(1);
+#endif
     d_plan.reset(
         fftw<Real>::create(size, raw(input()), raw(d_output.data()), int(sign), FFTW_ESTIMATE),
         [](typename fftw<Real>::plan plan) {

@@ -5,7 +5,7 @@ target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_include_directories(_native SYSTEM PRIVATE ${PYBIND11_HEADERS})
 target_compile_options(_native PRIVATE -O1 -Wno-psabi)
 target_precompile_headers(_native PRIVATE <pybind11/numpy.h> <pybind11/stl.h>)
-target_link_libraries(_native PRIVATE gnuradio-fbmc_oqam gnuradio::gnuradio-fft)
+target_link_libraries(_native PRIVATE gnuradio-fbmc_oqam gnuradio::gnuradio-fft gnuradio::gnuradio-fec)
 
 # The build tree holds a package that can be imported: the extension, and links to the sources.
 set(package ${PROJECT_BINARY_DIR}/site/gnuradio/fbmc_oqam)

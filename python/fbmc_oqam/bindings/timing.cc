@@ -3,9 +3,12 @@
 // Each maker returns a function that does one batch of work and says how many samples it was.
 #include "arrays.h"
 
+#include "dsp/convolutional_code.h"
 #include "dsp/gaussian.h"
+#include "dsp/sequence.h"
 
 #include <gnuradio/fbmc_oqam/dsp/filterbank.h>
+#include <gnuradio/fec/cc_decoder.h>
 #include <gnuradio/fft/fft.h>
 
 #include <chrono>
@@ -73,6 +76,28 @@ workload synthesis(int size, const std::vector<float>& taps, const array<cfloat>
     }};
 }
 
+constexpr size_t packet_bits = 12000;
+
+workload viterbi()
+{
+    return {[code = dsp::convolutional_code(packet_bits), soft = noise(packet_bits + 6),
+             bits = std::vector<uint8_t>(packet_bits)]() mutable {
+        code.decode(dsp::as_floats(soft.data()), bits.size(), bits.data());
+        return bits.size();
+    }};
+}
+
+workload fec_viterbi()
+{
+    return {
+        [code = gr::fec::code::cc_decoder::make(packet_bits, 7, 2, {109, 79}, 0, 0, CC_TERMINATED),
+         soft = dsp::pseudo_random_bits(2 * packet_bits + 12),
+         bits = std::vector<uint8_t>(packet_bits)]() mutable {
+            code->generic_work(soft.data(), bits.data());
+            return bits.size();
+        }};
+}
+
 } // namespace
 
 void bind_timing(py::module_& parent)
@@ -83,4 +108,6 @@ void bind_timing(py::module_& parent)
     module.def("fft_floor", fft_floor);
     module.def("analysis", analysis);
     module.def("synthesis", synthesis);
+    module.def("viterbi", viterbi);
+    module.def("fec_viterbi", fec_viterbi);
 }

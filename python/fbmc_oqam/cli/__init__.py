@@ -17,6 +17,8 @@ from .. import __version__
 
 _COMMANDS = {
     "demo": "send a file over a simulated fading link",
+    "tx": "send a file as packets, to a recording or a USRP",
+    "rx": "receive a file from a recording or a USRP",
     "bench": "measure speed against peers",
 }
 
@@ -25,25 +27,30 @@ def _interrupt(*_: object) -> NoReturn:
     raise KeyboardInterrupt
 
 
-def _describe(error: Exception) -> str:
+def describe(error: Exception) -> str:
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
     return str(error)
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    words = list(sys.argv[1:] if argv is None else argv)
+def _parse(words: list[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="fbmc-oqam", description="An FBMC/OQAM modem.")
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, summary in _COMMANDS.items():
-        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        if words[:1] == [name]:
-            module = importlib.import_module(f".{name}", __name__)
-            module.configure(command)
-            command.set_defaults(run=module.run)
-    arguments = parser.parse_args(words)
+        commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+    name = parser.parse_args(words[:1]).command
+    module, command = importlib.import_module(f".{name}", __name__), commands.choices[name]
+    module.configure(command)
+    command.set_defaults(command=name, run=module.run)
+    # Intermixed, so that options may stand between two names of which one is optional.
+    parse = command.parse_args if "--" in words else command.parse_intermixed_args
+    return parse(words[1:])
 
+
+def main(argv: Sequence[str] | None = None) -> int:
+    os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")  # GNU Radio logs to standard output.
+    arguments = _parse(list(sys.argv[1:] if argv is None else argv))
     signal.signal(signal.SIGTERM, _interrupt)  # So that drafts of output files are removed.
     try:
         status = int(arguments.run(arguments))
@@ -53,7 +60,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 128 + signal.SIGPIPE
     except (ValueError, OSError) as error:
-        print(f"fbmc-oqam {arguments.command}: {_describe(error)}", file=sys.stderr)
+        print(f"fbmc-oqam {arguments.command}: {describe(error)}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print(f"fbmc-oqam {arguments.command}: interrupted", file=sys.stderr)

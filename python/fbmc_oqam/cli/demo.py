@@ -2,12 +2,13 @@
 """``fbmc-oqam demo``."""
 
 import argparse
+import dataclasses
 import json
 from pathlib import Path
 
 from .. import _native
-from ..design import receiver
-from ..lab import demo
+from ..design import modem, receiver
+from ..lab import demo, packet_demo
 
 _LARGEST_INPUT = 64 << 20
 
@@ -52,7 +53,8 @@ def run(arguments: argparse.Namespace) -> int:
     size = _checked_size(arguments.input, arguments.picture)
     stream = demo.run_stream(arguments.input, arguments.estimator)
     demo.save_picture(stream.seen, arguments.picture)
-    speed = stream.samples / stream.seconds / 1e6
+    packets = packet_demo.run_packets(arguments.input)
+    speed, status = stream.samples / stream.seconds / 1e6, 0 if packets.delivered else 1
     if arguments.json:
         report = {
             "input": str(arguments.input),
@@ -63,10 +65,13 @@ def run(arguments: argparse.Namespace) -> int:
             "ber": stream.ber,
             "known_channel_ber": stream.known_channel_ber,
             "msps": speed,
+            **dataclasses.asdict(packets),
             "picture": str(arguments.picture),
         }
         print(json.dumps(report, indent=2))
-        return 0
+        return status
+    again = f", with the file sent {packets.rounds} times" if packets.rounds > 1 else ""
+    verdict = "arrived byte for byte" if packets.delivered else "did NOT arrive whole"
     print(
         f"Sent {arguments.input.name} ({size} bytes) over {demo.CHANNEL} fading "
         f"at {demo.DOPPLER_HZ:g} Hz Doppler.\n\n"
@@ -74,6 +79,11 @@ def run(arguments: argparse.Namespace) -> int:
         f"  BER {stream.ber:.5f} with {arguments.estimator}\n"
         f"  BER {stream.known_channel_ber:.5f} with the known channel\n"
         f"  {speed:.1f} MS/s through the transmitter, the channel and both receivers\n\n"
+        f"As {modem.DEFAULT_MCS} packets at {packet_demo.SNR_DB:g} dB SNR, the carrier "
+        f"{packet_demo.CARRIER_OFFSET_HZ / 1e3:g} kHz off and the clock "
+        f"{packet_demo.CLOCK_OFFSET_PPM:g} ppm off:\n"
+        f"  {packets.packets_ok} of {packets.packets_sent} packets intact{again}\n"
+        f"  The file {verdict}.\n\n"
         f"Picture: {arguments.picture}"
     )
-    return 0
+    return status

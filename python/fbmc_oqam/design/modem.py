@@ -14,6 +14,12 @@ LEVEL_DB = -14.0
 """Leaves noise-like peaks a chance of 1e-11 a sample to reach full scale."""
 
 
+def noise_variance(profile: Profile, snr_db: float) -> float:
+    """The noise per sample that gives frames at the usual level this Es/N0."""
+    share = profile.occupied_carriers.size / profile.subcarriers
+    return float(10 ** ((LEVEL_DB - snr_db) / 10) / share)
+
+
 def checked_mcs(mcs: str) -> str:
     return checks.choice("mcs", mcs, MCS_NAMES)
 

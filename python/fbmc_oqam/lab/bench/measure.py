@@ -13,6 +13,8 @@ from gnuradio import blocks, gr
 
 from ...blocks import Block
 
+PER_CPU = "MS/s per CPU second"
+
 Trial = Callable[[], float]
 """Does some work once, and returns its rate in items a second."""
 
@@ -80,8 +82,10 @@ def file_source(path: Path, item_size: int = gr.sizeof_gr_complex) -> Block:
     return source
 
 
-def discard(graph: Any, block: Block) -> None:
-    graph.connect(block, blocks.null_sink(block.output_signature().sizeof_stream_item(0)))
+def discard(graph: Any, block: Block) -> Block:
+    sink = blocks.null_sink(block.output_signature().sizeof_stream_item(0))
+    graph.connect(block, sink)
+    return sink
 
 
 def flowgraph(build: Callable[[Any], Callable[[], int]], per_cpu_second: bool = True) -> Trial:

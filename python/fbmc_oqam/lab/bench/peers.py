@@ -24,7 +24,7 @@ def tagged(graph: Any, source: Any, packet_bytes: int = PACKET_BYTES) -> Any:
     return packets
 
 
-def _ofdm_transmitter() -> Any:
+def ofdm_transmitter() -> Any:
     return digital.ofdm_tx(packet_length_tag_key="packet_len", bps_payload=2, scramble_bits=True)
 
 
@@ -32,7 +32,7 @@ def _ofdm_transmitter() -> Any:
 def _ofdm_recording(bench: Workbench) -> Path:
     graph, sink, packets = gr.top_block(), blocks.vector_sink_c(), 20
     source = blocks.vector_source_b(random_bytes(packets * PACKET_BYTES))
-    graph.connect(tagged(graph, source), _ofdm_transmitter(), sink)
+    graph.connect(tagged(graph, source), ofdm_transmitter(), sink)
     graph.run()
     # It loses frames that follow each other without a gap.
     frames = np.pad(np.reshape(sink.data(), (packets, -1)), ((0, 0), (200, 0))).ravel()

@@ -17,9 +17,8 @@ from ...design.profile import Profile
 from ...design.prototypes import phydyas
 from .. import chains, link
 from . import peers
-from .measure import Case, Trial, Workbench, discard, file_source, flowgraph
+from .measure import PER_CPU, Case, Trial, Workbench, discard, file_source, flowgraph
 
-PER_CPU = "MS/s per CPU second"
 WIDE = Profile.named("wide")
 
 

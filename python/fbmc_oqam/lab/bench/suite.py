@@ -10,13 +10,15 @@ from pathlib import Path
 from gnuradio import gr
 
 from ... import _native
-from . import stream
+from . import packets, stream
 from .measure import Case, Result, Workbench, measure
 
 GROUPS: dict[str, Callable[[Workbench], Iterator[Case]]] = {
     "banks": stream.banks,
-    "receiver": stream.receiver,
+    "chain": stream.receiver,
     "channel": stream.channel,
+    "transmitter": packets.transmitter,
+    "receiver": packets.receiver,
 }
 
 
