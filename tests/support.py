@@ -3,6 +3,7 @@
 
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -74,6 +75,13 @@ def run_chain(values, *chain, tags=(), kind=np.complex64, chunk=None):
     sink = Sink(graph, chain[-1], kind=kind)
     graph.run(chunk or 10_000_000)
     return sink
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
 
 
 def command(*words, **options):

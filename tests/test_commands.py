@@ -20,6 +20,7 @@ def test_the_demo_reports_and_draws(tmp_path):
     report = json.loads(done.stdout)
     assert done.returncode == 0 and report["bits"] == 8 * 102_400 and report["msps"] > 0
     assert 0.005 < report["known_channel_ber"] < report["ber"] < 1.1 * report["known_channel_ber"]
+    assert report["delivered"] is True
     assert (tmp_path / report["picture"]).read_bytes().startswith(b"\x89PNG")
 
 

@@ -4,12 +4,13 @@
 import os
 import re
 import shutil
+import socket
 import subprocess
 import sys
 
 import numpy as np
 import pytest
-from support import ROOT
+from support import ROOT, wait_until
 
 EXAMPLES = sorted(path.stem for path in (ROOT / "examples").glob("*.grc"))
 
@@ -53,3 +54,31 @@ def test_file_link_carries_a_file(compiled):
     run_example(compiled, "file_link", "--in-file", "zeros", "--out-file", "copy")
     received = np.fromfile(compiled / "copy", np.uint8)
     assert received.size == sent.size and np.unpackbits(received).mean() < 1e-3
+
+
+def test_a_file_goes_through_a_recording(compiled):
+    data = np.random.default_rng(0).bytes(400_001)
+    (compiled / "sent").write_bytes(data)
+    run_example(compiled, "file_transmit", "--in-file", "sent")
+    run_example(compiled, "file_receive", "--out-file", "received")
+    assert (compiled / "received").read_bytes() == data
+
+
+def test_two_processes_are_linked_by_zeromq(compiled):
+    packet, received = np.random.default_rng(0).bytes(1500), compiled / "live"
+    (compiled / "packet").write_bytes(packet)
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{probe.getsockname()[1]}"
+    lines = [["zmq_transmit.py", "--in-file", "packet"], ["zmq_receive.py", "--out-file", "live"]]
+    ends = [
+        subprocess.Popen([sys.executable, *line, "--address", address], cwd=compiled)
+        for line in lines
+    ]
+    try:
+        wait_until(lambda: received.exists() and received.stat().st_size >= 30_000)
+    finally:
+        for end in ends:
+            end.kill()
+            end.wait()
+    assert received.read_bytes()[:30_000] == packet * 20

@@ -8,6 +8,7 @@ namespace {
 
 /// Enough for a display.
 constexpr size_t most_shown_symbols = 2048;
+constexpr int most_at_once = 1 << 16;
 
 } // namespace
 
@@ -110,14 +111,15 @@ bool packet_receiver::start()
 // left there, to be called with when the stream has ended and the last frame must be flushed.
 void packet_receiver::forecast(int, gr_vector_int& required)
 {
-    required[0] = input_has_ended(d_seen) ? 1 : d_seen + 1;
+    required[0] = d_kernel->is_decoding() || input_has_ended(d_seen) ? 1 : d_seen + 1;
 }
 
 int packet_receiver::general_work(int, gr_vector_int& available, gr_vector_const_void_star& in,
                                   gr_vector_void_star&)
 {
     const cfloat* samples = static_cast<const cfloat*>(in[0]);
-    const size_t offered = available[0];
+    // Not all at once, so that the source can refill its buffer meanwhile.
+    const size_t offered = std::min(available[0], most_at_once);
     size_t done = d_seen;
     get_tags_in_window(d_tags, 0, done, offered, d_time_key);
     for (const gr::tag_t& tag : d_tags) {
@@ -130,6 +132,8 @@ int packet_receiver::general_work(int, gr_vector_int& available, gr_vector_const
     const bool is_last = input_has_ended(offered);
     if (is_last)
         d_kernel->finish(d_listener);
+    else if (offered == d_seen) // Called only to see whether a payload has been decoded.
+        d_kernel->wait(std::chrono::microseconds(200), d_listener);
     copy_counters();
     d_seen = is_last ? 0 : 1;
     consume_each(offered - d_seen);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "convolutional_code.h"
 
+#include "qam.h"
 #include "simd.h"
 
 #include <gnuradio/fec/cc_encoder.h>
@@ -45,26 +46,35 @@ void add_compare_select(const int16_t* soft, size_t words, uint16_t* decisions)
     path[0][0] = 0;
 
     for (size_t word = 0; word < words; ++word, decisions += states) {
-        bits chosen[2 * groups] = {};
+        // Each state carries its own path's last decisions, so that tracing back takes them whole.
+        bits trail[2 * groups] = {};
         for (int step = 0; step < word_steps; ++step, soft += 2) {
             metrics next[2 * groups];
+            bits next_trail[2 * groups];
             for (int g = 0; g < groups; ++g) {
                 const metrics m = sign[0][g] * soft[0] + sign[1][g] * soft[1];
-                const auto select = [](metrics low, metrics high, bits& record) {
-                    record = record + record + (bits(low - high) >> 15);
-                    return low > high ? low : high;
+                const bits low_trail = trail[g],
+                           high_trail = trail[groups + g] | uint16_t(0x8000 >> step);
+                const auto select = [=](metrics low, metrics high) {
+                    const bits is_high = bits((low - high) >> 15);
+                    return std::pair(low > high ? low : high,
+                                     (high_trail & is_high) | (low_trail & ~is_high));
                 };
-                const metrics even = select(path[g] + m, path[groups + g] - m, chosen[g]);
-                const metrics odd = select(path[g] - m, path[groups + g] + m, chosen[groups + g]);
-                next[2 * g] = interleave<0>(even, odd, lanes);
-                next[2 * g + 1] = interleave<Lanes / 2>(even, odd, lanes);
+                const auto even = select(path[g] + m, path[groups + g] - m);
+                const auto odd = select(path[g] - m, path[groups + g] + m);
+                next[2 * g] = interleave<0>(even.first, odd.first, lanes);
+                next[2 * g + 1] = interleave<Lanes / 2>(even.first, odd.first, lanes);
+                next_trail[2 * g] = interleave<0>(even.second, odd.second, lanes);
+                next_trail[2 * g + 1] = interleave<Lanes / 2>(even.second, odd.second, lanes);
             }
-            for (int g = 0; g < 2 * groups; ++g)
+            for (int g = 0; g < 2 * groups; ++g) {
                 path[g] = next[g];
+                trail[g] = next_trail[g];
+            }
         }
         const int16_t reference = path[0][0];
         for (int g = 0; g < 2 * groups; ++g) {
-            std::memcpy(decisions + g * Lanes, &chosen[g], sizeof(bits));
+            std::memcpy(decisions + g * Lanes, &trail[g], sizeof(bits));
             path[g] -= reference;
         }
     }
@@ -87,7 +97,8 @@ void convolutional_code::encode(const uint8_t* bits, size_t count, uint8_t* code
 void convolutional_code::decode(const float* ratios, size_t count, uint8_t* bits)
 {
     const size_t steps = count + tail, words = ceil_div(steps, word_steps);
-    d_soft.assign(2 * words * word_steps, 0);
+    // Up to a whole word, the encoder is known to go on with zeros.
+    d_soft.assign(2 * words * word_steps, -largest_soft);
     d_decisions.resize(words * states);
     simd::run([=, soft = d_soft.data(), decisions = d_decisions.data()](auto unit) {
         float total = 1e-30f;
@@ -103,13 +114,18 @@ void convolutional_code::decode(const float* ratios, size_t count, uint8_t* bits
         add_compare_select<2 * unit.width>(soft, words, decisions);
     });
 
+    // A decision is the bit that left the register, six steps after it came in.
+    d_packed.resize(2 * words);
     unsigned state = 0;
-    for (size_t step = steps; step-- > tail;) {
-        const unsigned word = d_decisions[step / word_steps * states + state % 2 * 32 + state / 2];
-        const unsigned oldest = word >> (word_steps - 1 - step % word_steps) & 1;
-        bits[step - tail] = oldest;
-        state = state / 2 + 32 * oldest;
+    for (size_t word = words; word-- > 0;) {
+        const unsigned trail = d_decisions[word * states + state];
+        d_packed[2 * word] = trail >> 8;
+        d_packed[2 * word + 1] = trail;
+        state = trail >> (word_steps - tail);
     }
+    d_unpacked.resize(words * word_steps);
+    unpack_bits(d_packed.data(), d_packed.size(), d_unpacked.data());
+    std::copy_n(d_unpacked.begin() + tail, count, bits);
 }
 
 } // namespace gr::fbmc_oqam::dsp

@@ -31,8 +31,9 @@ public:
 private:
     std::shared_ptr<gr::fec::generic_encoder> d_encoder;
     aligned_vector<int16_t> d_soft;
-    /// For every sixteen steps, one word of decisions per state: even states, then odd ones.
+    /// For every sixteen steps, one word of decisions per state.
     aligned_vector<uint16_t> d_decisions;
+    std::vector<uint8_t> d_packed, d_unpacked;
 };
 
 } // namespace gr::fbmc_oqam::dsp

@@ -3,13 +3,15 @@
 
 #include "common.h"
 
+#include <numeric>
+
 namespace gr::fbmc_oqam::dsp {
 
 /// An even number of taps that delay by count / 2 - 1 + fraction samples: a Kaiser-windowed sinc,
-/// flat within 0.02 dB up to 0.5 - 1.8 / count of the sample rate.
+/// flat within 0.02 dB up to 0.5 - 2 / count of the sample rate.
 inline std::vector<float> fractional_delay(double fraction, int count)
 {
-    constexpr double beta = 5.5;
+    constexpr double beta = 6;
     std::vector<float> taps(count);
     for (int i = 0; i < count; ++i) {
         const double t = i - (count / 2 - 1) - fraction, edge = 2 * t / count;
@@ -17,6 +19,9 @@ inline std::vector<float> fractional_delay(double fraction, int count)
             std::cyl_bessel_i(0, beta * std::sqrt(1 - edge * edge)) / std::cyl_bessel_i(0, beta);
         taps[i] = t == 0 ? 1 : window * std::sin(pi * t) / (pi * t);
     }
+    const float gain = std::accumulate(taps.begin(), taps.end(), 0.0);
+    for (float& tap : taps)
+        tap /= gain;
     return taps;
 }
 

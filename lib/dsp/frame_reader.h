@@ -8,6 +8,16 @@
 
 namespace gr::fbmc_oqam::dsp {
 
+/// What a radio does to a frame, and the receiver undoes.
+struct impairments {
+    cfloat dc;
+    /// Cycles per sample, with zero phase at sample `origin`.
+    double frequency = 0;
+    int64_t origin = 0;
+    /// The transmitter's sample rate over the receiver's, less one.
+    double clock = 0;
+};
+
 /// Where a frame seems to be, and what has happened to it.
 struct frame_place {
     int64_t start = 0;
@@ -18,35 +28,31 @@ struct frame_place {
 class frame_reader
 {
 public:
-    explicit frame_reader(const frame_format& format)
-        : d_format(format), d_bank(format.plan.subcarriers, format.plan.prototype), d_piece(piece)
-    {
-    }
+    /// The resampler reads up to this many samples before a frame's start.
+    static constexpr int look_back = 16;
+
+    explicit frame_reader(const frame_format& format);
 
     /// Vectors first_row to first_row + rows of the frame, valid until the next call. The stream
-    /// counts as silent from `limit` on.
-    cfloat* read(sample_store& samples, const frame_place& place, size_t first_row, size_t rows,
-                 int64_t limit)
-    {
-        const size_t size = d_bank.subcarriers(), total = d_format.samples_in(rows);
-        d_vectors.resize(std::max(d_vectors.size(), rows * size));
-        d_bank.reset();
-        cfloat* out = d_vectors.data();
-        for (size_t done = 0; done < total; done += piece) {
-            const size_t count = std::min(piece, total - done), made = d_bank.output_size(count);
-            samples.read(place.start, first_row * size / 2 + done, count, limit, place.undo,
-                         d_piece.data());
-            d_bank.execute(d_piece.data(), count, out);
-            out += made * size;
-        }
-        return d_vectors.data();
-    }
+    /// counts as silent from `limit` on, whatever has arrived.
+    cfloat* read(const sample_store& samples, const frame_place& place, size_t first_row,
+                 size_t rows, int64_t limit);
 
 private:
-    static constexpr size_t piece = 4096;
+    /// Writes samples from..from + count of the frame that starts at `start`, as they were sent.
+    void restore(const sample_store& samples, int64_t start, size_t from, size_t count,
+                 int64_t limit, const impairments& undo, cfloat* out);
+    void derotate(const sample_store& samples, int64_t first, size_t count, int64_t limit,
+                  const impairments& undo, cfloat* out);
+
     const frame_format& d_format;
     analysis_bank d_bank;
-    aligned_vector<cfloat> d_piece, d_vectors;
+    aligned_vector<cfloat> d_piece, d_vectors, d_unresampled;
+    /// One block of the carrier at d_frequency.
+    aligned_vector<cfloat> d_carrier;
+    double d_frequency = HUGE_VAL;
+    /// The resampler's taps for each fraction of a sample.
+    std::vector<std::vector<float>> d_delays;
 };
 
 } // namespace gr::fbmc_oqam::dsp

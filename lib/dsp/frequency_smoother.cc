@@ -9,8 +9,12 @@ namespace {
 /// Delays per resolution cell, at least: enough to place an echo between cells.
 constexpr int oversampling = 3;
 /// Passes over the first rows. One uses a window; each further one whitens by the last, which
-/// sharpens the profile. Few rows cannot support much of that.
-int first_passes(double independent_rows) { return std::min(3 + int(independent_rows / 4), 16); }
+/// sharpens the profile. Few rows cannot support much of that; few pilots need more, as
+/// their window is blunt.
+int first_passes(double independent_rows, int pilots)
+{
+    return std::min(2 + int((independent_rows + 1) / 4) + 16 / pilots, 16);
+}
 /// The profile is a mean over about this many updates.
 constexpr int memory = 8;
 /// Power counts as an echo from this many standard deviations above the noise.
@@ -178,7 +182,7 @@ void frequency_smoother::learn(const matrix<cfloat>& readings, int rows, double 
             return build(noise);
         }
     }
-    for (int pass = 0; pass < first_passes(independent_rows); ++pass) {
+    for (int pass = 0; pass < first_passes(independent_rows, d_pilots); ++pass) {
         measure(pass > 0);
         blend(1, noise, independent_rows);
         build(noise);

@@ -4,12 +4,12 @@
 namespace gr::fbmc_oqam::dsp {
 namespace {
 
-/// Rows x max_width outputs, held in registers throughout.
-template <class Unit, int Rows>
+/// Rows x Panels * max_width outputs, held in registers throughout.
+template <class Unit, int Rows, int Panels = 1>
 void tile(const float* left, size_t left_stride, const float* right, size_t right_stride,
           float* out, size_t out_stride, size_t inner)
 {
-    constexpr int vectors = simd::max_width / Unit::width;
+    constexpr int vectors = Panels * simd::max_width / Unit::width;
     typename Unit::vector sum[Rows][vectors] = {};
     for (size_t i = 0; i < inner; ++i, right += right_stride)
         for (int v = 0; v < vectors; ++v) {
@@ -29,7 +29,14 @@ void multiply(strided<const float> left, strided<const float> right, strided<flo
 {
     simd::run([=](auto unit) {
         using Unit = decltype(unit);
-        for (size_t column = 0; column < columns; column += simd::max_width) {
+        size_t column = 0;
+        // One row of one panel is a single chain of additions, which leaves the multipliers idle.
+        constexpr int panels = 3;
+        for (; rows == 1 && column + (panels - 1) * simd::max_width < columns;
+             column += panels * simd::max_width)
+            tile<Unit, 1, panels>(left.data, 0, right.data + column, right.stride,
+                                  out.data + column, 0, inner);
+        for (; column < columns; column += simd::max_width) {
             size_t row = 0;
             const auto sweep = [&](auto height) {
                 for (; row + height <= rows; row += height)

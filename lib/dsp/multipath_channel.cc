@@ -1,12 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "multipath_channel.h"
 
+#include "fractional_delay.h"
+
 namespace gr::fbmc_oqam::dsp {
 namespace {
 
 /// Vectors of each part that the delay filter works on at once, to keep the multipliers busy.
 constexpr int unroll = 4;
-constexpr size_t padded_block = fader::max_samples + unroll * simd::max_width;
+constexpr size_t overrun = unroll * simd::max_width, padded_block = fader::max_samples + overrun;
+/// Together these are flat within 0.03 dB up to 0.46 of the sample rate.
+constexpr int half_delay_taps = 52, path_taps = 8;
 
 } // namespace
 
@@ -20,22 +24,38 @@ multipath_channel::multipath_channel(fading_model model, std::vector<channel_pat
     set_doppler(doppler);
     set_noise_variance(noise_variance);
     for (const auto& path : d_paths) {
-        d_lookahead = std::max<int>(d_lookahead, -path.first_delay);
-        d_memory = std::max<int>(d_memory, path.first_delay + int(path.taps.size()) - 1);
+        auto& taps = d_taps.emplace_back();
+        if (std::abs(path.delay - std::round(path.delay)) < 1e-9) {
+            taps.push_back({0, int(std::lround(path.delay)), 1});
+        } else {
+            d_half_delay = fractional_delay(0.5, half_delay_taps);
+            int halves = int(2 * path.delay) - (path_taps / 2 - 1);
+            for (const float weight : fractional_delay(std::fmod(2 * path.delay, 1), path_taps)) {
+                const int odd = wrap(halves, 2);
+                taps.push_back(
+                    {odd, (halves++ - odd) / 2 - odd * (half_delay_taps / 2 - 1), weight});
+            }
+        }
+        for (const tap& each : taps) {
+            d_lookahead = std::max<int>(d_lookahead, -each.delay);
+            d_memory = std::max<int>({int(d_memory), each.delay, int(d_half_delay.size())});
+        }
     }
-    d_planar.reset(2, d_memory + d_lookahead + padded_block);
     reset();
 }
 
 void multipath_channel::reset()
 {
-    d_input.clear();
-    d_input.append_zeros(d_memory);
+    for (auto& stream : d_streams)
+        for (auto& part : stream) {
+            part.clear();
+            part.append_zeros(d_memory);
+        }
 }
 
 size_t multipath_channel::output_size(size_t samples) const
 {
-    return std::max(d_input.size() + samples - d_memory, d_lookahead) - d_lookahead;
+    return std::max(d_streams[0][0].size() + samples - d_memory, d_lookahead) - d_lookahead;
 }
 
 size_t multipath_channel::gain_size(size_t outputs) const
@@ -43,30 +63,48 @@ size_t multipath_channel::gain_size(size_t outputs) const
     return outputs > d_until_gain ? ceil_div(outputs - d_until_gain, d_gain_interval) : 0;
 }
 
+void multipath_channel::store(const cfloat* in, size_t samples)
+{
+    for (const int part : {0, 1}) {
+        float* whole = d_streams[0][part].extend(samples + overrun);
+        float* half = d_streams[1][part].extend(samples + overrun);
+        simd::run([=, x = as_floats(in) + part, taps = d_half_delay.data(),
+                   count = int(d_half_delay.size())](auto unit) {
+            for (size_t i = 0; i < samples; ++i)
+                whole[i] = x[2 * i];
+            for (size_t i = 0; i < samples; i += unroll * unit.width) {
+                typename decltype(unit)::vector sum[unroll] = {};
+                for (int j = 0; j < count; ++j)
+                    for (int v = 0; v < unroll; ++v)
+                        sum[v] += taps[j] * unit.load(whole + i + v * unit.width - j);
+                for (int v = 0; v < unroll; ++v)
+                    unit.store(half + i + v * unit.width, sum[v]);
+            }
+        });
+        d_streams[0][part].drop_back(overrun);
+        d_streams[1][part].drop_back(overrun);
+    }
+}
+
 void multipath_channel::filter(size_t samples, cfloat* out)
 {
     simd::run([=](auto unit) {
         using vector = typename decltype(unit)::vector;
-        float *real = d_planar[0], *imag = d_planar[1];
         float *sum_real = d_sum[0], *sum_imag = d_sum[1];
-        const float* input = as_floats(d_input.data());
-        for (size_t i = 0, end = d_memory + samples + d_lookahead; i < end; ++i) {
-            real[i] = input[2 * i];
-            imag[i] = input[2 * i + 1];
-        }
         std::fill_n(sum_real, samples, 0);
         std::fill_n(sum_imag, samples, 0);
         for (size_t p = 0; p < d_paths.size(); ++p) {
             const channel_path& path = d_paths[p];
             for (size_t i = 0; i < samples; i += unroll * unit.width) {
                 vector re[unroll] = {}, im[unroll] = {};
-                size_t at = d_memory + i - path.first_delay;
-                for (const float tap : path.taps) {
+                for (const tap& each : d_taps[p]) {
+                    const size_t at = d_memory + i - each.delay;
+                    const float* real = d_streams[each.stream][0].data() + at;
+                    const float* imag = d_streams[each.stream][1].data() + at;
                     for (int v = 0; v < unroll; ++v) {
-                        re[v] += tap * unit.load(real + at + v * unit.width);
-                        im[v] += tap * unit.load(imag + at + v * unit.width);
+                        re[v] += each.weight * unit.load(real + v * unit.width);
+                        im[v] += each.weight * unit.load(imag + v * unit.width);
                     }
-                    --at;
                 }
                 for (int v = 0; v < unroll; ++v) {
                     const size_t m = i + v * unit.width;
@@ -102,14 +140,16 @@ void multipath_channel::execute(const cfloat* in, size_t samples, cfloat* out, c
     for (size_t done = 0; done < samples; done += fader::max_samples) {
         const size_t taken = std::min(samples - done, fader::max_samples);
         const size_t count = output_size(taken);
-        d_input.append(in + done, taken);
+        store(in + done, taken);
         if (count == 0)
             continue;
         d_fader.generate(count);
         filter(count, out);
         d_noise.add(out, count, d_noise_variance);
         gains = report_gains(count, gains);
-        d_input.drop(count);
+        for (auto& stream : d_streams)
+            for (auto& part : stream)
+                part.drop(count);
         out += count;
     }
 }

@@ -6,11 +6,9 @@
 
 namespace gr::fbmc_oqam::dsp {
 
-/// One path: its delay as a filter, and the size of its gain.
 struct channel_path {
-    /// The delay that the first tap stands for. Negative when the filter looks ahead.
-    int first_delay;
-    std::vector<float> taps;
+    /// In samples.
+    double delay;
     /// Root mean square of the fading part.
     float scattered;
     /// The steady part: a line of sight.
@@ -47,7 +45,14 @@ public:
     void finish(cfloat* out, cfloat* gains);
 
 private:
+    /// A term of a path's delay filter: one of the two streams, at this many samples' delay.
+    struct tap {
+        int stream, delay;
+        float weight;
+    };
+
     void reset();
+    void store(const cfloat* in, size_t samples);
     void filter(size_t samples, cfloat* out);
     cfloat* report_gains(size_t samples, cfloat* gains);
 
@@ -57,10 +62,14 @@ private:
     float d_noise_variance;
     size_t d_gain_interval, d_until_gain = 0;
     size_t d_lookahead = 0, d_memory = 0;
-    /// Input from d_memory samples before the next output.
-    sliding_buffer<cfloat> d_input;
-    /// The same with real and imaginary parts in rows of their own, and the sum of the paths.
-    matrix<float> d_planar, d_sum;
+    std::vector<std::vector<tap>> d_taps;
+    /// Delays by half a sample; empty if no path needs that.
+    std::vector<float> d_half_delay;
+    /// The input, and the input through that filter, from d_memory samples before the next
+    /// output: real parts and imaginary parts. Together they have twice the sample rate, at which
+    /// a short filter is enough for any delay.
+    sliding_buffer<float> d_streams[2][2];
+    matrix<float> d_sum;
 };
 
 } // namespace gr::fbmc_oqam::dsp

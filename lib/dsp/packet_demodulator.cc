@@ -13,12 +13,16 @@ constexpr size_t piece = 8192;
 
 packet_demodulator::packet_demodulator(const carrier_plan& plan,
                                        const estimator_settings& estimation,
-                                       const equalizer_settings& equalization)
+                                       const equalizer_settings& equalization, int threads)
     : d_format(plan), d_size(plan.subcarriers),
-      d_history(int(plan.prototype.size()) / 2 + 6 * d_size), d_detector(d_format),
-      d_reader(d_format), d_header_decoder(d_format),
-      d_payload_decoder(d_format, estimation, equalization)
+      d_history(int(plan.prototype.size()) / 2 + 8 * d_size), d_detector(d_format),
+      d_reader(d_format), d_header_decoder(d_format)
 {
+    require(threads >= 1 && threads <= 16, "threads is ", threads, "; it must be between 1 and 16");
+    d_lanes.resize(threads);
+    for (lane& each : d_lanes)
+        each.worker =
+            std::make_unique<payload_worker>(d_format, estimation, equalization, threads > 1);
     restart(0);
 }
 
@@ -117,12 +121,39 @@ void packet_demodulator::read_header()
 
 void packet_demodulator::read_payload(const listener& deliver)
 {
+    if (d_pending == d_lanes.size())
+        return settle(deliver);
+    lane& next = d_lanes[(d_oldest + d_pending++) % d_lanes.size()];
+    next.inside = d_window + d_size;
+    next.counters = d_counters;
     const int64_t end = needed();
-    const auto& frame =
-        d_payload_decoder.execute(d_samples, d_reader, candidate_place(), d_header, end);
-    ++(frame.is_intact ? d_counters.packets_ok : d_counters.packets_failed);
-    // A frame that failed may have been cut short by the next, so its inside is searched too.
-    search_from(frame.is_intact ? std::max(end, d_window) : d_window + d_size);
+    next.worker->start(d_samples, candidate_place(), d_header, end);
+    search_from(std::max(end, d_window));
+    if (d_lanes.size() == 1)
+        settle(deliver);
+}
+
+/// Waits for the oldest frame that is being decoded. The search has gone on from its end, in the
+/// hope that it is intact. If it is not, the next frame may have cut it short, so all that was
+/// found since is dropped and its inside is searched.
+void packet_demodulator::settle(const listener& deliver)
+{
+    const auto take = [this]() -> lane& {
+        --d_pending;
+        return d_lanes[std::exchange(d_oldest, (d_oldest + 1) % d_lanes.size())];
+    };
+    lane& oldest = take();
+    const received_frame& frame = oldest.worker->wait();
+    if (frame.is_intact) {
+        ++d_counters.packets_ok;
+    } else {
+        while (d_pending > 0)
+            take().worker->wait();
+        ++d_counters.packets_failed;
+        d_counters.headers_failed = oldest.counters.headers_failed;
+        d_counters.headers_unsupported = oldest.counters.headers_unsupported;
+        search_from(oldest.inside);
+    }
     deliver(frame);
 }
 
@@ -136,25 +167,40 @@ void packet_demodulator::step(const listener& deliver)
         read_payload(deliver);
 }
 
-void packet_demodulator::execute(const cfloat* samples, size_t count, const listener& deliver)
+void packet_demodulator::advance(const listener& deliver, bool waits)
 {
     const simd::no_denormals fast;
+    while (true) {
+        if (needed() <= d_samples.end())
+            step(deliver);
+        else if (d_pending > 0 && (waits || d_lanes[d_oldest].worker->is_done()))
+            settle(deliver);
+        else
+            break;
+    }
+    const int64_t earliest = d_pending > 0 ? d_lanes[d_oldest].inside : d_best_window;
+    d_samples.forget_before(earliest - d_history);
+}
+
+void packet_demodulator::execute(const cfloat* samples, size_t count, const listener& deliver)
+{
     for (size_t done = 0; done < count; done += piece) {
         d_samples.append(samples + done, std::min(piece, count - done));
-        while (needed() <= d_samples.end())
-            step(deliver);
-        d_samples.forget_before(d_best_window - d_history);
+        advance(deliver, false);
     }
+}
+
+void packet_demodulator::wait(std::chrono::microseconds time, const listener& deliver)
+{
+    d_lanes[d_oldest].worker->wait_for(time);
+    advance(deliver, false);
 }
 
 void packet_demodulator::finish(const listener& deliver)
 {
-    const simd::no_denormals fast;
     const int64_t end = d_samples.end();
-    while (d_best_window < end) {
-        d_samples.append_silence(std::max<int64_t>(needed() - d_samples.end(), 0));
-        step(deliver);
-    }
+    for (advance(deliver, true); d_best_window < end; advance(deliver, true))
+        d_samples.append_silence(needed() - d_samples.end());
     restart(end);
 }
 

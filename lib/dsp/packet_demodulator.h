@@ -2,7 +2,7 @@
 #pragma once
 
 #include "header_decoder.h"
-#include "payload_decoder.h"
+#include "payload_worker.h"
 #include "preamble_detector.h"
 
 namespace gr::fbmc_oqam::dsp {
@@ -36,11 +36,16 @@ class packet_demodulator
 public:
     using listener = std::function<void(const received_frame&)>;
 
+    /// With several threads, that many payloads are decoded at once. The results are the same.
     packet_demodulator(const carrier_plan& plan, const estimator_settings& estimation,
-                       const equalizer_settings& equalization);
+                       const equalizer_settings& equalization, int threads);
 
-    /// Calls `deliver` for each frame that these samples complete, intact or not.
+    /// Calls `deliver`, in order, for each frame that these samples complete, intact or not.
+    /// With several threads, the last few may be left for a later call.
     void execute(const cfloat* samples, size_t count, const listener& deliver);
+    bool is_decoding() const { return d_pending > 0; }
+    /// Gives those a little time, and delivers any that are done.
+    void wait(std::chrono::microseconds time, const listener& deliver);
     /// The stream ends, or breaks off, here: decodes what can be, as if silence followed.
     /// Later samples go on being counted from here.
     void finish(const listener& deliver);
@@ -52,6 +57,15 @@ public:
 private:
     enum class stage { search, header, payload };
 
+    /// A worker, and what is needed to go back if its frame fails.
+    struct lane {
+        std::unique_ptr<payload_worker> worker;
+        int64_t inside = 0;
+        packet_counters counters;
+    };
+
+    void advance(const listener& deliver, bool waits);
+    void settle(const listener& deliver);
     void restart(int64_t position);
     /// The end of the stretch that the next step reads.
     int64_t needed() const;
@@ -70,7 +84,9 @@ private:
     preamble_detector d_detector;
     frame_reader d_reader;
     header_decoder d_header_decoder;
-    payload_decoder d_payload_decoder;
+    /// A ring, in which d_pending lanes from d_oldest on are at work.
+    std::vector<lane> d_lanes;
+    size_t d_oldest = 0, d_pending = 0;
     packet_counters d_counters;
 
     stage d_stage = stage::search;

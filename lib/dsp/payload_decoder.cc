@@ -16,7 +16,7 @@ constexpr double most_clock_offset = 200e-6;
 
 payload_decoder::payload_decoder(const frame_format& format, const estimator_settings& estimation,
                                  const equalizer_settings& equalization)
-    : d_format(format), d_map(format.plan), d_survey(format.plan),
+    : d_format(format), d_map(format.plan), d_reader(format), d_survey(format.plan),
       d_estimator(format.plan, true, estimation), d_equalizer(format.plan, equalization),
       d_codec(d_map.data_size()), d_estimates(d_estimator.latency * d_estimator.pilots()),
       d_halves(held_rows * d_map.subcarriers()), d_symbol(d_map.subcarriers()),
@@ -96,12 +96,11 @@ void payload_decoder::equalize(const cfloat* vectors, size_t rows)
                    [this](int k) { return d_channel[d_format.plan.bin(k)]; });
 }
 
-const received_frame& payload_decoder::execute(sample_store& samples, frame_reader& reader,
-                                               frame_place place, const frame_header& header,
-                                               int64_t limit)
+const received_frame& payload_decoder::execute(const sample_store& samples, frame_place place,
+                                               const frame_header& header, int64_t limit)
 {
     const size_t rows = 2 * d_format.symbols(header), symbols = d_format.payload_symbols(header);
-    const cfloat* vectors = reader.read(samples, place, 0, rows, limit);
+    const cfloat* vectors = d_reader.read(samples, place, 0, rows, limit);
     d_survey.execute(vectors, rows);
     d_frame.carrier_offset = place.undo.frequency + d_survey.carrier_offset() / d_map.subcarriers();
     d_frame.clock_offset =
@@ -115,7 +114,7 @@ const received_frame& payload_decoder::execute(sample_store& samples, frame_read
         std::abs(d_frame.clock_offset) * lever > tolerable ? d_frame.clock_offset : 0;
     if (place.undo.clock != 0 || std::abs(d_survey.carrier_offset()) > tolerable) {
         place.undo.frequency = d_frame.carrier_offset;
-        vectors = reader.read(samples, place, 0, rows, limit);
+        vectors = d_reader.read(samples, place, 0, rows, limit);
     }
     d_frame.symbols.resize(symbols * d_map.data_size());
     d_variances.resize(d_frame.symbols.size());

@@ -35,7 +35,7 @@ public:
     payload_decoder(const frame_format& format, const estimator_settings& estimation,
                     const equalizer_settings& equalization);
 
-    const received_frame& execute(sample_store& samples, frame_reader& reader, frame_place place,
+    const received_frame& execute(const sample_store& samples, frame_place place,
                                   const frame_header& header, int64_t limit);
 
 private:
@@ -44,6 +44,7 @@ private:
 
     const frame_format& d_format;
     carrier_map d_map;
+    frame_reader d_reader;
     frame_survey d_survey;
     pilot_estimator d_estimator;
     equalizer d_equalizer;

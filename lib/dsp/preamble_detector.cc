@@ -54,7 +54,7 @@ void preamble_detector::transform(const cfloat* window)
                floats = 2 * d_bins.size()](auto unit) {
         for (size_t i = 0; i < floats; i += unit.width) {
             const auto bin = unit.load(in + i);
-            unit.store(out + i, bin / unit.sqrt(unit.power(bin) + 1e-36f));
+            unit.store(out + i, bin * unit.rough_inverse_root(unit.power(bin) + 1e-36f));
         }
     });
 }

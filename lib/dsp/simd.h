@@ -30,6 +30,7 @@ constexpr int max_width = 16;
 template <int Width>
 struct floats {
     typedef float type __attribute__((vector_size(Width * sizeof(float))));
+    typedef uint32_t bits __attribute__((vector_size(Width * sizeof(float))));
 };
 
 /// What the lambda receives: the vector type and its width.
@@ -65,6 +66,12 @@ struct unit {
         if constexpr (Width > 4)
             value += pick<~0, 4>(value, lanes{});
         return (value[0] + value[2]) + (value[1] + value[3]);
+    }
+    /// 1 / sqrt(x) within 0.2%: halving the exponent is a first guess, and Newton improves it.
+    static vector rough_inverse_root(vector x)
+    {
+        const vector guess = vector(0x5f375a86 - (typename floats<Width>::bits(x) >> 1));
+        return guess * (1.5f - 0.5f * x * guess * guess);
     }
     static vector sqrt(vector value)
     {

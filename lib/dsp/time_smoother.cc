@@ -30,7 +30,7 @@ struct time_smoother::model {
         }
 
         toeplitz_solver solver;
-        solver.start(reading.data());
+        solver.start(reading.data(), max_rows);
         std::vector<double> remaining(max_rows, snr), covariance(max_rows);
         for (int j = 0; j < max_rows; ++j) {
             if (j > 0)
@@ -39,7 +39,7 @@ struct time_smoother::model {
             log_determinant[j + 1] = log_determinant[j] - 2 * std::log(scale);
             std::fill(covariance.begin(), covariance.end(), 0);
             for (int m = 0; m <= j; ++m) {
-                const double tap = scale * solver.filter()[j - m].real();
+                const double tap = scale * solver.filter()[j - m];
                 whitener[j][m] = tap;
                 for (int i = 0; i < max_rows; ++i)
                     covariance[i] += tap * at_lag[i - m];

@@ -5,57 +5,60 @@
 
 namespace gr::fbmc_oqam::dsp {
 
-void toeplitz_solver::start(const cdouble* correlation)
+void toeplitz_solver::start(const cdouble* correlation, int size)
 {
-    d_correlation = correlation;
-    d_filter.assign(1, 1.0);
+    d_size = size;
+    d_order = 0;
+    d_rows.reset(6, size + 1);
+    for (int i = 0; i < size; ++i) {
+        d_rows[lags][i] = correlation[i].real();
+        d_rows[lags + 1][i] = correlation[i].imag();
+    }
+    d_rows[forward][0] = d_rows[backward][size] = 1;
     d_variance = correlation[0].real();
 }
 
 void toeplitz_solver::advance()
 {
-    const int order = int(d_filter.size());
-    d_filter.push_back(0);
-    d_previous.resize(order + 1);
-    simd::run([this, order](auto) {
-        cdouble *a = d_filter.data(), *backward = d_previous.data();
-        const cdouble* r = d_correlation;
-        double real = 0, imag = 0;
-#pragma omp simd reduction(+ : real, imag)
-        for (int i = 0; i <= order; ++i) {
-            const double x = a[order - i].real(), y = a[order - i].imag();
-            backward[i].real(x);
-            backward[i].imag(-y);
-            real += r[i].real() * x - r[i].imag() * y;
-            imag += r[i].real() * y + r[i].imag() * x;
+    // The backward filter ends at a fixed place, so a step back shifts it by one.
+    const int count = ++d_order + 1, first = d_size - d_order;
+    simd::run([this, count, r_re = d_rows[lags], r_im = d_rows[lags + 1], a_re = d_rows[forward],
+               a_im = d_rows[forward + 1], b_re = d_rows[backward] + first,
+               b_im = d_rows[backward + 1] + first](auto) {
+        double re = 0, im = 0;
+#pragma omp simd reduction(+ : re, im)
+        for (int i = 0; i < count; ++i) {
+            re += r_re[i] * b_re[i] + r_im[i] * b_im[i];
+            im += r_im[i] * b_re[i] - r_re[i] * b_im[i];
         }
-        const cdouble reflection(real / d_variance, imag / d_variance);
-        for (int i = 0; i <= order; ++i)
-            a[i] -= reflection * backward[i];
-        d_variance *= std::max(1 - power(reflection), 1e-15);
+        const double k_re = re / d_variance, k_im = im / d_variance;
+#pragma omp simd
+        for (int i = 0; i < count; ++i) {
+            const double ar = a_re[i], ai = a_im[i], br = b_re[i], bi = b_im[i];
+            a_re[i] = ar - k_re * br + k_im * bi;
+            a_im[i] = ai - k_re * bi - k_im * br;
+            b_re[i] = br - k_re * ar - k_im * ai;
+            b_im[i] = bi - k_re * ai + k_im * ar;
+        }
+        d_variance *= std::max(1 - k_re * k_re - k_im * k_im, 1e-15);
     });
 }
 
 void toeplitz_solver::invert(const cdouble* correlation, int size, const row_visitor& visit)
 {
-    start(correlation);
-    while (int(d_filter.size()) < size)
+    start(correlation, size);
+    while (d_order + 1 < size)
         advance();
 
-    d_work.assign(8 * size, 0.0);
-    double *a_re = d_work.data(), *a_im = a_re + size, *b_re = a_im + size, *b_im = b_re + size;
-    const double scale = 1 / std::sqrt(d_variance);
-    for (int i = 0; i < size; ++i) {
-        a_re[i] = scale * d_filter[i].real();
-        a_im[i] = scale * d_filter[i].imag();
-        b_re[i] = i ? scale * d_filter[size - i].real() : 0;
-        b_im[i] = i ? -scale * d_filter[size - i].imag() : 0;
-    }
+    d_work.assign(4 * size, 0.0);
+    const double *a_re = d_rows[forward], *a_im = d_rows[forward + 1], *b_re = d_rows[backward],
+                 *b_im = d_rows[backward + 1], scale = 1 / d_variance;
     // X[i][j] = X[i - 1][j - 1] + a[i] conj a[j] - b[i] conj b[j]: a row slides along the last.
     for (int i = 0; i < size; ++i) {
-        double *real = b_im + 2 * size - i, *imag = real + 2 * size;
+        double *real = d_work.data() + size - i, *imag = real + 2 * size;
         simd::run([=](auto) {
-            const double ar = a_re[i], ai = a_im[i], br = b_re[i], bi = b_im[i];
+            const double ar = scale * a_re[i], ai = scale * a_im[i], br = scale * b_re[i],
+                         bi = scale * b_im[i];
 #pragma omp simd
             for (int j = 0; j < size; ++j) {
                 real[j] += ar * a_re[j] + ai * a_im[j] - br * b_re[j] - bi * b_im[j];

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "common.h"
+#include "matrix.h"
 
 #include <functional>
 
@@ -11,12 +11,12 @@ namespace gr::fbmc_oqam::dsp {
 class toeplitz_solver
 {
 public:
-    /// Starts Levinson's recursion on r, which must stay valid, at order 0.
-    void start(const cdouble* correlation);
+    /// Starts Levinson's recursion at order 0, on r[0] ... r[size - 1].
+    void start(const cdouble* correlation, int size);
     /// Raises the order by one.
     void advance();
-    /// The whitening filter a: sum of a[i] z[m - i] is the innovation of z[m], and a[0] = 1.
-    const std::vector<cdouble>& filter() const { return d_filter; }
+    /// For a real r, the whitening filter a: the sum of a[i] z[m - i] is the innovation of z[m].
+    const double* filter() const { return d_rows[forward]; }
     double innovation_variance() const { return d_variance; }
 
     using row_visitor = std::function<void(int row, const double* real, const double* imag)>;
@@ -25,8 +25,10 @@ public:
     void invert(const cdouble* correlation, int size, const row_visitor& visit);
 
 private:
-    const cdouble* d_correlation = nullptr;
-    std::vector<cdouble> d_filter, d_previous;
+    /// Rows of d_rows: each has its real parts, and its imaginary parts in the next.
+    static constexpr int lags = 0, forward = 2, backward = 4;
+    matrix<double> d_rows;
+    int d_size = 0, d_order = 0;
     double d_variance = 0;
     aligned_vector<double> d_work;
 };

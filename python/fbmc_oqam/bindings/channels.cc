@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "arrays.h"
 
-#include "dsp/fractional_delay.h"
 #include "dsp/multipath_channel.h"
 #include "dsp/subcarrier_channel.h"
 
@@ -31,13 +30,11 @@ py::tuple run_idealised(dsp::subcarrier_channel& channel, const array<cfloat>& i
 
 void bind_channels(py::module_& module)
 {
-    module.def("fractional_delay", dsp::fractional_delay);
     py::class_<dsp::fading_model>(module, "FadingModel")
         .def(py::init<double, std::vector<double>, double, std::vector<double>>(), "doppler"_a,
              "predictor"_a, "drive_deviation"_a, "start"_a);
     py::class_<dsp::channel_path>(module, "ChannelPath")
-        .def(py::init<int, std::vector<float>, float, cfloat>(), "first_delay"_a, "taps"_a,
-             "scattered"_a, "direct"_a);
+        .def(py::init<double, float, cfloat>(), "delay"_a, "scattered"_a, "direct"_a);
 
     py::class_<dsp::multipath_channel>(module, "MultipathChannel")
         .def(py::init<dsp::fading_model, std::vector<dsp::channel_path>, double, double, uint64_t,

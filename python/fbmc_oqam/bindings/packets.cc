@@ -58,7 +58,7 @@ void bind_kernels(py::module_& module)
     using demodulator = dsp::packet_demodulator;
     py::class_<demodulator>(module, "PacketDemodulator")
         .def(py::init<const dsp::carrier_plan&, const dsp::estimator_settings&,
-                      const dsp::equalizer_settings&>())
+                      const dsp::equalizer_settings&, int>())
         .def("push",
              [](demodulator& self, const array<cfloat>& samples) {
                  return intact_frames([&](const auto& listener) {
@@ -115,9 +115,10 @@ void bind_packets(py::module_& module)
     py::class_<packet_receiver, gr::block, gr::basic_block, std::shared_ptr<packet_receiver>>(
         module, "PacketReceiver")
         .def(py::init([](const dsp::carrier_plan& plan, const dsp::estimator_settings& estimation,
-                         const dsp::equalizer_settings& equalization, double sample_rate) {
+                         const dsp::equalizer_settings& equalization, int threads,
+                         double sample_rate) {
             return gnuradio::make_block_sptr<packet_receiver>(
-                std::make_unique<dsp::packet_demodulator>(plan, estimation, equalization),
+                std::make_unique<dsp::packet_demodulator>(plan, estimation, equalization, threads),
                 sample_rate);
         }))
         .def("counters", [](const packet_receiver& self) {

@@ -58,9 +58,17 @@ class packet_receiver(_native.PacketReceiver):
         profile: The link's profile.
         method: The channel estimator; see ``dual_kalman_estimator``.
         taps: Of the equalizer; see ``interpolating_equalizer``.
+        threads: Payloads decoded at once, 1 to 16; the output is the same for any number.
+            By default 1, or 2 for a profile above 15 MS/s.
     """
 
     def __init__(
-        self, profile: Profile, method: str = receiver.DEFAULT_METHOD, taps: int = 1
+        self,
+        profile: Profile,
+        method: str = receiver.DEFAULT_METHOD,
+        *,
+        taps: int = 1,
+        threads: int | None = None,
     ) -> None:
-        super().__init__(*modem.receiver_settings(profile, method, taps), profile.sample_rate)
+        settings = modem.receiver_settings(profile, method, taps, threads)
+        super().__init__(*settings, profile.sample_rate)

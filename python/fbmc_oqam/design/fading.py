@@ -19,9 +19,6 @@ _MODEL_DOPPLER = 1 / 16
 _MODEL_ORDER = 96
 _LOADING = 1e-8
 
-# A fractional delay of this length is flat up to 0.46 of the sample rate.
-_DELAY_TAPS = 48
-
 MAX_PATHS = 256
 MAX_DELAY = 65536
 
@@ -62,14 +59,6 @@ def _model() -> Any:
     )
 
 
-def _delay_filter(delay: float) -> tuple[int, list[float]]:
-    """The delay of the first tap, and the taps."""
-    if abs(delay - round(delay)) < 1e-9:
-        return round(delay), [1.0]
-    whole = math.floor(delay)
-    return whole - _DELAY_TAPS // 2 + 1, _native.fractional_delay(delay - whole, _DELAY_TAPS)
-
-
 def checked_delays(delays: Sequence[float]) -> NDArray[np.float64]:
     values = checks.real_list("delays", delays)
     checks.integer("the number of delays", values.size, 1, MAX_PATHS)
@@ -101,7 +90,7 @@ def multipath_channel(
     steady[0] = powers[0] * (k_factor / (k_factor + 1))
     phase = np.exp(2j * np.pi * np.random.default_rng(seed).random())
     paths = [
-        _native.ChannelPath(*_delay_filter(lag), math.sqrt(total - part), math.sqrt(part) * phase)
+        _native.ChannelPath(lag, math.sqrt(total - part), math.sqrt(part) * phase)
         for lag, total, part in zip(lags, powers, steady, strict=True)
     ]
     return _native.MultipathChannel(

@@ -12,6 +12,7 @@ DEFAULT_MCS = "qpsk-1/2"
 MAX_PAYLOAD = int(_native.max_payload)
 LEVEL_DB = -14.0
 """Leaves noise-like peaks a chance of 1e-11 a sample to reach full scale."""
+_ONE_THREAD_RATE = 15e6
 
 
 def noise_variance(profile: Profile, snr_db: float) -> float:
@@ -33,14 +34,21 @@ def modulator(profile: Profile) -> Any:
 
 
 def receiver_settings(
-    profile: Profile, method: str = receiver.DEFAULT_METHOD, taps: int = 1
-) -> tuple[Any, Any, Any]:
-    return (
-        carrier_plan(profile),
-        receiver.estimator_settings(method),
-        receiver.equalizer_settings(profile, taps=taps),
-    )
+    profile: Profile, method: str, taps: int, threads: int | None
+) -> tuple[Any, Any, Any, int]:
+    """See ``packet_receiver``."""
+    plan = carrier_plan(profile)
+    if threads is None:
+        threads = 2 if profile.sample_rate > _ONE_THREAD_RATE else 1
+    estimator = receiver.estimator_settings(method)
+    equalizer = receiver.equalizer_settings(profile, taps=taps)
+    return plan, estimator, equalizer, checks.integer("threads", threads)
 
 
-def demodulator(profile: Profile, method: str = receiver.DEFAULT_METHOD, taps: int = 1) -> Any:
-    return _native.PacketDemodulator(*receiver_settings(profile, method, taps))
+def demodulator(
+    profile: Profile,
+    method: str = receiver.DEFAULT_METHOD,
+    taps: int = 1,
+    threads: int | None = None,
+) -> Any:
+    return _native.PacketDemodulator(*receiver_settings(profile, method, taps, threads))

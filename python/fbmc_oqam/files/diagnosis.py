@@ -1,13 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Why a recording gave no packets."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
 from ..design import modem
 from ..design.profile import NAMES, Profile
-from .sample_formats import FORMATS
+from .sample_formats import FORMATS, SampleFormat
 from .sigmf_metadata import Metadata
 
 _KEPT_BYTES = 4 << 20
@@ -26,29 +26,29 @@ class Evidence:
             self.start += data
 
 
-def _has_headers(samples: object, profile: Profile) -> bool:
-    demodulator = modem.demodulator(profile, "ls")
+def _score(samples: object, profile: Profile) -> int:
+    """Zero if no frame shows. A wrong sample format can leave headers, but seldom payloads."""
+    demodulator = modem.demodulator(profile, "lmmse")
     demodulator.push(samples)
     demodulator.finish()
     counters = demodulator.counters()
-    return bool(counters["packets_ok"] + counters["packets_failed"])
+    return int(1000 * counters["packets_ok"] + counters["packets_failed"])
 
 
-def _guesses(data: bytes, metadata: Metadata, profile: Profile) -> Iterator[str]:
-    """Other ways to read the data that do show frames."""
-    given = metadata.sample_format
-    profiles = [("", profile)] + [(f"--profile {name}", Profile.named(name)) for name in NAMES]
-    for sample_format in dict.fromkeys([given, *FORMATS.values()]):
-        flag = "" if sample_format == given else f"--format {sample_format.name}"
-        for option, candidate in profiles:
-            if (flag or candidate != profile) and _has_headers(
-                sample_format.decode(data), candidate
-            ):
-                yield (
-                    f"There are frames in it with {flag} {option}".replace("  ", " ").strip() + "."
-                )
-    if _has_headers(given.decode(data).conj(), profile):
-        yield "There are frames in it with the spectrum mirrored: I and Q are swapped."
+def _better_reading(data: bytes, given: SampleFormat, profile: Profile) -> str | None:
+    """Another way to read the data that does show frames."""
+    profiles = {Profile.named(name): [f"--profile {name}"] for name in NAMES} | {profile: []}
+    formats = {each: [f"--format {name}"] for name, each in FORMATS.items()} | {given: []}
+    scores = {
+        "the spectrum mirrored: I and Q are swapped": _score(given.decode(data).conj(), profile)
+    }
+    for sample_format, flag in formats.items():
+        samples = sample_format.decode(data)
+        for candidate, option in profiles.items():
+            if flag or option:
+                scores[" ".join(flag + option)] = _score(samples, candidate)
+    best = max(scores, key=scores.__getitem__)
+    return f"There are frames in it with {best}." if scores[best] else None
 
 
 def from_counters(counters: Mapping[str, int]) -> str | None:
@@ -71,7 +71,9 @@ def explain(
     seen = f"Read {evidence.samples} samples as {metadata.sample_format.sigmf_datatype}"
     data = bytes(evidence.start)
     samples = metadata.sample_format.decode(data)
-    if np.unique(samples.view(np.uint64)).size <= 1:
+    with np.errstate(all="ignore"):
+        is_silent = (samples == samples[:1]).all()
+    if is_silent:
         return f"{seen}. They are silence: check the radio's gain and antenna."
 
     with np.errstate(all="ignore"):
@@ -79,7 +81,7 @@ def explain(
     is_plausible = -200 < level < 120
     seen += f", at {level:.0f} dBFS" if is_plausible else ", with values that no radio gives"
     seen += f"; {counters['headers_failed']} possible preambles had no header."
-    cause = from_counters(counters) or next(_guesses(data, metadata, profile), None)
+    cause = from_counters(counters) or _better_reading(data, metadata.sample_format, profile)
     if cause is None and not is_plausible:
         cause = "The sample format is probably wrong; give --format."
     if cause is None and metadata.sample_rate not in (None, profile.sample_rate):

@@ -1,0 +1,76 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: fbmc_oqam_packet_receiver
+label: FBMC Packet Receiver
+category: '[FBMC-OQAM]'
+flags: [python]
+
+parameters:
+  - id: profile
+    label: Profile
+    dtype: raw
+    default: fbmc_oqam.Profile()
+    hide: part
+  - id: method
+    label: Estimator
+    dtype: enum
+    default: dual_kalman_smoother
+    options: [dual_kalman_smoother, dual_kalman, lmmse, rls, lms, ls]
+    option_labels: [Dual Kalman smoother, Dual Kalman (paper), LMMSE, RLS, LMS, LS]
+    hide: part
+  - id: taps
+    label: Taps per subcarrier
+    dtype: int
+    default: '1'
+    hide: part
+  - id: threads
+    label: Threads
+    dtype: raw
+    default: None
+    category: Advanced
+    hide: part
+
+inputs:
+  - label: in
+    dtype: complex
+
+outputs:
+  - domain: message
+    id: pdus
+    optional: true
+  - domain: message
+    id: constellation
+    optional: true
+  - domain: message
+    id: channel
+    optional: true
+  - domain: message
+    id: counters
+    optional: true
+
+asserts:
+  - ${ isinstance(profile, fbmc_oqam.Profile) }
+  - ${ profile.occupied_carriers.size >= 40 }
+  - ${ taps in (1, 3, 5, 7, 9) }
+  - ${ threads is None or threads in range(1, 17) }
+
+templates:
+  imports: from gnuradio import fbmc_oqam
+  make: |-
+    fbmc_oqam.packet_receiver(
+        profile=${profile},
+        method='${method}',
+        taps=${taps},
+        threads=${threads})
+
+documentation: |
+  Samples, at any level, to PDUs. It finds each frame's timing, carrier offset (up to 4 subcarriers), clock offset (up to 100 ppm) and DC offset by itself.
+
+  A PDU's metadata has snr_db, carrier_offset_hz, clock_offset_ppm, mcs, sample_index and, behind a USRP Source, rx_time.
+
+  For every frame with a valid header, constellation and channel give PDUs of complex values for the QT GUI sinks, and counters gives packets_ok, packets_failed, headers_failed and headers_unsupported.
+
+  Taps per subcarrier: 5 helps 64-QAM and above against long echoes.
+
+  Threads: payloads decoded at once. None means 1, or 2 above 15 MS/s.
+
+file_format: 1

@@ -1,0 +1,262 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""``fbmc-oqam tx`` and ``rx`` on recordings."""
+
+import contextlib
+import io
+import json
+import re
+import tarfile
+
+import air
+import numpy as np
+import pytest
+import sigmf
+from gnuradio.fbmc_oqam import Profile, cli
+from gnuradio.fbmc_oqam.files import recordings, transfer
+from hypothesis import given
+from hypothesis import strategies as st
+from support import command, noise
+
+DATA = air.payloads([20_000])[0]
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """Runs the command in a folder that has the file `in`. Gives status, results and messages."""
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "in").write_bytes(DATA)
+
+    def run(line):
+        status = cli.main([*line.split(), "--json"])
+        out, err = capsys.readouterr()
+        return status, json.loads(out or "null"), err
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("written", "read", "bytes_per_sample"),
+    [
+        ("r.cf32", "r.cf32", 8),
+        ("r.CI16", "r.CI16", 4),
+        ("r.ci8", "r.ci8", 2),
+        ("r.cu8", "r.cu8", 2),
+        ("r --format ci16", "r --format ci16", 4),
+        ("r --profile narrow", "r", None),
+        ("r.sigmf-meta --profile wide --format ci8", "r.sigmf-data", None),
+        ("r.sigmf --profile narrow", "r.sigmf", None),
+    ],
+)
+def test_a_file_comes_back(run, tmp_path, written, read, bytes_per_sample):
+    _, sent, _ = run(f"tx in {written} --mcs 16QAM-3/4 --packet-size 500 --gap 7")
+    status, received, _ = run(f"rx {read} out")
+    assert (status, received["complete"], received["packets_failed"]) == (0, True, 0)
+    assert (
+        sent["packets"] == received["packets_ok"] == 40 and sent["samples"] == received["samples"]
+    )
+    assert (tmp_path / "out").read_bytes() == DATA
+    assert not list(tmp_path.glob(".*"))
+    if bytes_per_sample:
+        assert (tmp_path / read.split()[0]).stat().st_size == bytes_per_sample * sent["samples"]
+
+
+@pytest.mark.parametrize(("size", "packet_size"), [(0, 1500), (3, 1), (16384, 16384)])
+def test_extreme_sizes(run, tmp_path, size, packet_size):
+    (tmp_path / "in").write_bytes(DATA[:size])
+    run(f"tx in r.cf32 --packet-size {packet_size}")
+    assert run("rx r.cf32 out")[0] == 0 and (tmp_path / "out").read_bytes() == DATA[:size]
+
+
+def test_standard_streams_carry_only_the_data():
+    sent = command("tx", "-", "--json", "-", "--format", "cu8", input=DATA)
+    assert len(sent.stdout) == 2 * json.loads(sent.stderr)["samples"]
+    received = command("rx", "-", "-", "--format", "cu8", input=sent.stdout + b"x")
+    assert (received.returncode, received.stdout) == (0, DATA)
+
+
+@pytest.mark.parametrize("name", ["r.sigmf-meta", "r.sigmf"])
+@pytest.mark.parametrize("sample_format", ["cf32", "ci16", "ci8", "cu8"])
+def test_the_reference_package_accepts_our_sigmf(run, name, sample_format):
+    run("tx in r.cf32")
+    run(f"tx in {name} --format {sample_format}")
+    recording = sigmf.sigmffile.fromfile(name)
+    recording.validate()
+    assert recording.get_global_field("core:sample_rate") == 3.84e6
+    np.testing.assert_allclose(
+        recording.read_samples(), np.fromfile("r.cf32", np.complex64), atol=0.02
+    )
+
+
+def test_we_accept_the_reference_packages_sigmf(run):
+    run("tx in r.cf32 --profile narrow")
+    np.fromfile("r.cf32", np.complex64).astype(">c16").tofile("theirs.sigmf-data")
+    fields = {"core:datatype": "cf64_be", "core:sample_rate": 1e6}
+    sigmf.SigMFFile(data_file="theirs.sigmf-data", global_info=fields).tofile("theirs")
+    assert run("rx theirs.sigmf-meta out")[0] == 0
+
+
+def test_what_arrived_is_kept_and_what_did_not_is_named(run, tmp_path):
+    run("tx in r.cf32 --packet-size 1000")
+    frames = np.fromfile("r.cf32", np.complex64).reshape(20, -1)
+    frames[[3, 4, 19]] = 0
+    frames[9, 3000:] = 0
+    frames.tofile("r.cf32")
+    status, report, message = run("rx r.cf32 out")
+    assert (status, report["complete"], report["packets_ok"], report["packets_failed"]) == (
+        1,
+        False,
+        16,
+        1,
+    )
+    assert report["missing"] == [[3000, 5000], [9000, 10000], [19000, 20000]]
+    assert "3000-4999, 9000-9999, 19000-19999" in message
+    kept = DATA[:3000] + bytes(2000) + DATA[5000:9000] + bytes(1000) + DATA[10000:19000]
+    assert (tmp_path / "out").read_bytes() == kept
+
+    assert run("rx r.cf32 in")[1]["output"] == "in.partial"
+    assert (tmp_path / "in").read_bytes() == DATA
+
+
+@pytest.mark.parametrize(
+    ("sent", "change", "cause"),
+    [
+        ("", lambda x: x[:0], "is empty"),
+        ("", lambda x: x * 0, "silence"),
+        ("", lambda x: noise(0, 50_000), "at 0 dBFS.* noise or another signal"),
+        ("", np.conj, "I and Q are swapped"),
+        ("--format ci16", None, "with --format ci16"),
+        ("--format cu8 --profile narrow", None, "with --format cu8 --profile narrow"),
+        ("--profile wide", None, "with --profile wide"),
+        ("--mcs 256qam", lambda x: air.with_noise(Profile(), x, 10), "every payload was damaged"),
+    ],
+)
+def test_finding_nothing_is_explained(run, tmp_path, sent, change, cause):
+    run(f"tx in r.cf32 {sent}")
+    if change:
+        change(np.fromfile("r.cf32", np.complex64)).astype(np.complex64).tofile("r.cf32")
+    status, report, message = run("rx r.cf32 out")
+    assert (status, report["packets_ok"], report["complete"]) == (1, 0, False)
+    assert re.search(cause, message.replace("-0 dB", "0 dB"))
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("tx missing r.cf32", "missing: No such file"),
+        ("tx in nowhere/r.cf32", "nowhere/r.cf32: No such file"),
+        ("tx in .", "it is a folder"),
+        ("tx in in --format cf32", "would replace the input"),
+        ("tx in r --packet-size 0", "--packet-size is 0; it must be between 1 and 16384"),
+        ("tx in r --gap -1", "gap is -1"),
+        ("tx in r --mcs 8psk", "mcs is '8psk'"),
+        ("tx in r --profile narow", "did you mean narrow"),
+        ("tx in r --freq 1e9", "--freq is for a radio"),
+        ("tx in", "give both a file and a recording"),
+        ("rx in in", "would replace the input"),
+        ("rx missing.sigmf-meta out", "No such file"),
+    ],
+)
+def test_mistakes_are_named_and_leave_nothing_behind(run, tmp_path, line, message):
+    status, report, said = run(line)
+    assert status == 2 and message in said
+    assert line.startswith("tx") or report["complete"] is False
+    assert [path.name for path in tmp_path.iterdir()] == ["in"]
+    assert (tmp_path / "in").read_bytes() == DATA
+
+
+def test_a_recording_decides_nothing_about_paths(run, tmp_path):
+    run("tx in r")
+    metadata = json.loads((tmp_path / "r.sigmf-meta").read_text())
+    with tarfile.open("odd.sigmf", "w") as archive:
+        for suffix in (".sigmf-meta", ".sigmf-data"):
+            archive.add(f"r{suffix}", f"../escaped{suffix}")
+    assert run("rx odd.sigmf out")[0] == 0 and not list(tmp_path.parent.glob("escaped*"))
+    metadata["global"]["core:dataset"] = "../elsewhere"
+    (tmp_path / "r.sigmf-meta").write_text(json.dumps(metadata))
+    assert "must name a file beside the metadata" in run("rx r out")[2]
+
+
+JSON = st.recursive(
+    st.none() | st.integers() | st.floats() | st.text(max_size=5),
+    lambda inner: st.lists(inner, max_size=3)
+    | st.dictionaries(
+        st.sampled_from(["occupied", "subcarriers", "prototype", "version", "core:header_bytes"]),
+        inner,
+    ),
+    max_leaves=6,
+)
+KEYS = [
+    "core:datatype",
+    "core:sample_rate",
+    "core:dataset",
+    "core:num_channels",
+    "fbmc_oqam:profile",
+]
+
+
+@given(st.dictionaries(st.sampled_from(KEYS), JSON, max_size=2), JSON)
+def test_any_metadata_is_read_or_refused(tmp_path_factory, fields, captures):
+    path = tmp_path_factory.getbasetemp() / "fuzzed.sigmf-meta"
+    path.write_text(
+        json.dumps({"global": {"core:datatype": "ci8", **fields}, "captures": captures})
+    )
+    path.with_suffix(".sigmf-data").write_bytes(bytes(9))
+    with contextlib.suppress(ValueError, OSError), recordings.reading(path, None) as recording:
+        assert sum(map(len, recording.blocks())) <= 8
+
+
+@given(st.integers(0, 4000), st.integers(0, 4000), st.binary(max_size=3))
+def test_a_damaged_archive_is_read_or_refused(tmp_path_factory, place, length, junk):
+    path = tmp_path_factory.getbasetemp() / "fuzzed.sigmf"
+    with recordings.writing(path, None, Profile()) as write:
+        write(np.zeros(200, np.complex64))
+    whole = path.read_bytes()
+    path.write_bytes((whole[:place] + junk + whole[place + len(junk) :])[: length + 1000])
+    with contextlib.suppress(ValueError), recordings.reading(path, None) as recording:
+        assert sum(map(len, recording.blocks())) <= 1600
+
+
+@given(st.lists(st.integers(0, 9), max_size=25), st.booleans())
+def test_reassembly_in_any_order_with_repeats(order, is_regular):
+    packets = [piece.pack() for piece in transfer.pieces(io.BytesIO(DATA[:95]), 10, is_regular)]
+    draft = io.BytesIO()
+    file = transfer.Reassembly(draft)
+    for index in order:
+        file.add(packets[index], 0)
+    lost = {i for start, end in file.missing() for i in range(start, end or 95)}
+    assert lost == {i for i in range(95) if i // 10 not in order}
+    for packet in packets:
+        file.add(packet, 0)
+    assert file.is_whole() and draft.getvalue() == DATA[:95]
+
+
+ANY_PLACE = st.integers(0, 99) | st.integers(2**27, 2**48 - 1)
+
+
+@given(
+    st.lists(
+        st.builds(
+            transfer.Piece,
+            st.just(1),
+            st.integers(0, 1),
+            ANY_PLACE,
+            ANY_PLACE,
+            st.binary(max_size=9),
+        )
+    )
+)
+def test_absurd_packets_cause_no_large_write(pieces):
+    draft = io.BytesIO()
+    file = transfer.Reassembly(draft)
+    for piece in pieces:
+        file.add(piece.pack(), 1000)
+    assert len(draft.getvalue()) < 110 and file.bytes_received <= len(draft.getvalue())
+
+
+def test_a_file_that_changed_as_it_was_sent_is_not_whole():
+    source, file = io.BytesIO(DATA), transfer.Reassembly(io.BytesIO())
+    for piece in transfer.pieces(source, 1000, True):
+        source.getbuffer()[-1] = ~DATA[-1] & 255
+        file.add(piece.pack(), 0)
+    assert file.has_everything and not file.is_whole()

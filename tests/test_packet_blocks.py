@@ -1,0 +1,216 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The packet blocks against what the scheduler and their neighbours do."""
+
+import air
+import numpy as np
+import pmt
+import pytest
+from gnuradio import blocks, fbmc_oqam, gr
+from gnuradio.fbmc_oqam import Profile
+from support import Sink, length_tags, power_db, source_of, tag, wait_until
+
+DEFAULT, NARROW = Profile(), Profile.named("narrow")
+
+
+def stream_of(packets, tags=()):
+    data = np.frombuffer(b"".join(packets), np.uint8)
+    return source_of(data, [*length_tags([len(packet) for packet in packets]), *tags])
+
+
+def pdu(payload, **metadata):
+    fields = pmt.make_dict()
+    for key, value in metadata.items():
+        fields = pmt.dict_add(fields, pmt.intern(key), value)
+    return pmt.cons(fields, pmt.init_u8vector(len(payload), list(payload)))
+
+
+def uhd_time(seconds, fraction):
+    return pmt.make_tuple(pmt.from_uint64(seconds), pmt.from_double(fraction))
+
+
+class Messages:
+    def __init__(self, graph, block, port="pdus"):
+        self.block = blocks.message_debug()
+        graph.msg_connect(block, port, self.block, "store")
+
+    @property
+    def all(self):
+        return [pmt.to_python(self.block.get_message(i)) for i in range(self.block.num_messages())]
+
+    @property
+    def payloads(self):
+        return [data.tobytes() for _, data in self.all]
+
+
+def loop_back(profile, source, mcs="qpsk-1/2", chunk=10_000_000):
+    graph, receiver = gr.top_block(), fbmc_oqam.packet_receiver(profile)
+    graph.connect(source, fbmc_oqam.packet_transmitter(profile, mcs), receiver)
+    messages = Messages(graph, receiver)
+    graph.run(chunk)
+    return messages.payloads
+
+
+@pytest.mark.parametrize(("chunk", "count"), [(1, 20), (13, 200), (1000, 1000), (10**7, 10_000)])
+def test_packets_of_random_length_all_arrive_in_order(chunk, count):
+    packets = air.payloads(np.random.default_rng(0).integers(1, 200, count))
+    assert loop_back(DEFAULT, stream_of(packets), "16qam-3/4", chunk) == packets
+
+
+@pytest.mark.parametrize("lengths", [[], [1], [1500, 1500, 3]])
+def test_a_finite_input_ends_the_flowgraph_and_loses_nothing(lengths):
+    packets = air.payloads(lengths)
+    assert loop_back(DEFAULT, stream_of(packets)) == packets
+
+
+def test_a_last_packet_shorter_than_its_tag_is_sent():
+    data = np.arange(250, dtype=np.uint8)
+    received = loop_back(DEFAULT, source_of(data, length_tags([100, 100, 100])))
+    assert received == [part.tobytes() for part in np.split(data, [100, 200])]
+
+
+def test_the_largest_profile_and_packet_need_no_larger_buffers():
+    packets = air.payloads([16384, 16384])
+    assert loop_back(Profile(32768, pilot_spacing=64), stream_of(packets)) == packets
+
+
+def test_the_end_of_the_stream_flushes_a_frame_that_is_not_quite_whole():
+    graph, receiver = gr.top_block(), fbmc_oqam.packet_receiver(DEFAULT)
+    graph.connect(source_of(air.frames(DEFAULT, [b"last"])[0][:-200]), receiver)
+    messages = Messages(graph, receiver)
+    graph.run()
+    assert messages.payloads == [b"last"]
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_one_pdu_and_then_silence(threads):
+    graph, transmitter = gr.top_block(), fbmc_oqam.packet_transmitter(DEFAULT)
+    receiver = fbmc_oqam.packet_receiver(DEFAULT, threads=threads)
+    graph.connect(transmitter, receiver)
+    samples, messages = Sink(graph, transmitter), Messages(graph, receiver)
+    graph.start()
+    for count, mcs in enumerate(["qpsk-1/2", "64qam"], start=1):
+        transmitter.set_mcs(mcs)
+        transmitter._post(pmt.intern("pdus"), pdu(b"x"))
+        wait_until(lambda count=count: len(messages.all) == count)
+    expected = np.concatenate(air.frames(DEFAULT, [b"x"]) + air.frames(DEFAULT, [b"x"], "64qam"))
+    wait_until(lambda: samples.data.size == expected.size)
+    graph.stop()
+    graph.wait()
+    np.testing.assert_array_equal(samples.data, expected)
+    assert [metadata["mcs"] for metadata, _ in messages.all] == ["qpsk-1/2", "64qam"]
+
+
+def run_pdus(transmitter, pdus):
+    """Sends them all at once, as an upstream block that then finishes does."""
+    graph = gr.top_block()
+    samples = Sink(graph, transmitter)
+    for each in pdus:
+        transmitter._post(pmt.intern("pdus"), each)
+    transmitter._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
+    graph.run()
+    return samples
+
+
+def test_a_flood_of_pdus_is_all_sent():
+    transmitter = fbmc_oqam.packet_transmitter(NARROW, "256qam")
+    packets = air.payloads([2] * 9000)
+    assert air.delivered(NARROW, run_pdus(transmitter, map(pdu, packets)).data) == packets
+
+
+def test_bad_pdus_are_dropped_and_the_rest_go_on():
+    transmitter = fbmc_oqam.packet_transmitter(DEFAULT)
+    floats = pmt.cons(pmt.PMT_NIL, pmt.init_f32vector(1, [1]))
+    pdus = [pdu(b""), pdu(bytes(16385)), pmt.intern("x"), floats, pdu(b"good", tx_time=pmt.PMT_T)]
+    assert air.delivered(DEFAULT, run_pdus(transmitter, pdus).data) == [b"good"]
+    assert transmitter.counters() == {"packets_sent": 1, "packets_refused": 4}
+
+
+def test_untagged_and_oversized_stream_packets_are_dropped():
+    tags = [tag(5, "packet_len", 20_000), tag(20_005, "packet_len", 3)]
+    assert loop_back(DEFAULT, source_of(np.full(20_012, 7, np.uint8), tags)) == [b"\7\7\7"]
+
+
+@pytest.mark.parametrize("is_stream", [False, True])
+def test_bursts_carry_what_a_usrp_needs_and_nothing_else(is_stream):
+    transmitter = fbmc_oqam.packet_transmitter(DEFAULT, gap=100)
+    extras = {
+        "tx_time": uhd_time(7, 0.25),
+        "tx_freq": pmt.from_double(1e9),
+        "tx_command": pmt.PMT_T,
+    }
+    if is_stream:
+        graph = gr.top_block()
+        graph.connect(
+            stream_of([b"a", b"b"], [tag(1, *item) for item in extras.items()]), transmitter
+        )
+        samples = Sink(graph, transmitter)
+        graph.run()
+    else:
+        samples = run_pdus(transmitter, [pdu(b"a"), pdu(b"b", **extras)])
+    size = air.frames(DEFAULT, [b"a"])[0].size + 100
+    assert samples.data.size == 2 * size and not samples.data[-100:].any()
+    assert sorted(samples.tags) == [
+        (0, "packet_len", size),
+        (0, "tx_sob", True),
+        (size - 1, "tx_eob", True),
+        (size, "packet_len", size),
+        (size, "tx_sob", True),
+        (size, "tx_time", (7, 0.25)),
+        (2 * size - 1, "tx_eob", True),
+    ]
+
+
+def test_a_loud_frame_is_turned_down_and_not_clipped():
+    payload = air.payloads([999])[0]
+    samples = run_pdus(fbmc_oqam.packet_transmitter(DEFAULT, level_db=0), [pdu(payload)]).data
+    usual = air.frames(DEFAULT, [payload])[0]
+    assert power_db(samples - 0.99 * usual / np.abs(usual).max()) < -120
+
+
+def test_metadata_displays_and_an_overflow():
+    packets = air.payloads([400] * 4)
+    frames, rate = air.frames(DEFAULT, packets, "qpsk"), DEFAULT.sample_rate
+    size = frames[0].size
+    samples = np.concatenate([np.zeros(960), frames[0], frames[1][:2500], frames[2], frames[3]])
+    samples = air.with_noise(DEFAULT, 1j * air.shifted(DEFAULT, samples, 2), 30)
+    overflow = 960 + size + 2500
+    times = [
+        tag(0, "rx_time", uhd_time(2**40, 1 - 480 / rate)),
+        tag(3000, "rx_time", uhd_time(2**40 + 1, 2520 / rate)),  # No break in time.
+        tag(overflow, "rx_time", uhd_time(2**40 + 5, 0.5)),
+    ]
+    graph, receiver = gr.top_block(), fbmc_oqam.packet_receiver(DEFAULT)
+    graph.connect(source_of(samples, times), receiver)
+    ports = {
+        port: Messages(graph, receiver, port)
+        for port in ("pdus", "constellation", "channel", "counters")
+    }
+    graph.run()
+
+    assert ports["pdus"].payloads == [packets[0], *packets[2:]]
+    first, third, fourth = (metadata for metadata, _ in ports["pdus"].all)
+    assert [each["sample_index"] for each in (first, third)] == [960, overflow]
+    assert first["rx_time"] == (2**40 + 1, pytest.approx(480 / rate))
+    assert fourth["rx_time"] == (2**40 + 5, pytest.approx(0.5 + size / rate))
+    assert first["carrier_offset_hz"] == pytest.approx(30e3, abs=20)
+    assert first["snr_db"] == pytest.approx(30, abs=1)
+    assert np.abs(np.abs(ports["constellation"].all[0][1].real) - 0.5**0.5).max() < 0.15
+    np.testing.assert_allclose(np.abs(ports["channel"].all[0][1]), np.full(192, 0.2304), rtol=0.05)
+    assert ports["counters"].all[-1] == receiver.counters()
+    assert (receiver.counters()["packets_ok"], receiver.counters()["packets_failed"]) == (3, 1)
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: fbmc_oqam.packet_transmitter(DEFAULT, "qpsk-1/3"), "mcs is 'qpsk-1/3'; .* one of"),
+        (lambda: fbmc_oqam.packet_transmitter(DEFAULT, gap=-1), "gap is -1"),
+        (lambda: fbmc_oqam.packet_transmitter(DEFAULT, level_db=3), "level_db is 3"),
+        (lambda: fbmc_oqam.packet_receiver(Profile(32)), "24 occupied .* packets need 18"),
+        (lambda: fbmc_oqam.packet_receiver(Profile(32768, 48)), "longest frame has"),
+        (lambda: fbmc_oqam.packet_receiver(DEFAULT, threads=0), "threads is 0"),
+    ],
+)
+def test_impossible_parameters_are_refused(make, message):
+    with pytest.raises(ValueError, match=message):
+        make()
