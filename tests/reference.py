@@ -35,7 +35,14 @@ def analysis(y, p, M):
     return np.array([g.conj() @ y[m : m + len(p)] for m in range(0, len(y) - len(p) + 1, M // 2)])
 
 
-def dual_kalman(z, order, noise_variance):
+def riccati(P, c, noise_variance, bound):
+    """The H-infinity update for observing and estimating c @ state; Kalman's for no bound."""
+    rows = np.array([c, c])[: 1 + (bound < np.inf)]
+    weights = noise_variance * np.diag([1, -(bound**2)][: len(rows)])
+    return P - P @ rows.conj().T @ np.linalg.solve(weights + rows @ P @ rows.conj().T, rows @ P)
+
+
+def dual_kalman(z, order, noise_variance, bound=np.inf):
     """Their (22) to (36), with conjugates put right, on one symbol of unit power."""
     h, P = np.zeros(order, complex), np.eye(order, dtype=complex)
     a, Pa = np.zeros(order, complex), np.eye(order, dtype=complex)
@@ -46,10 +53,11 @@ def dual_kalman(z, order, noise_variance):
         prior = phi @ P @ phi.conj().T + drive * np.outer(g, g)
         C = prior[0, 0].real + noise_variance
         K = prior[:, 0] / C
-        new_h, new_P = phi @ h + K * alpha, prior - np.outer(K, prior[0])
+        new_h, new_P = phi @ h + K * alpha, riccati(prior, g, noise_variance, bound)
         Ka = Pa @ h.conj() / (h @ Pa @ h.conj() + abs(K[0]) ** 2 * C)
-        a, Pa = a + Ka * (new_h[0] - h @ a), Pa - np.outer(Ka, h @ Pa)
-        latest = (new_P - phi @ P @ phi.conj().T)[0, 0].real + abs(K[0] * alpha) ** 2
+        a, Pa = a + Ka * (new_h[0] - h @ a), riccati(Pa, h, abs(K[0]) ** 2 * C, bound)
+        updated = prior - np.outer(K, prior[0])
+        latest = (updated - phi @ P @ phi.conj().T)[0, 0].real + abs(K[0] * alpha) ** 2
         drive = (k - 1) / k * drive + latest / k
         # Rounding makes P a little less than Hermitian, and even in float64 that error grows.
         h, P = new_h, (new_P + new_P.conj().T) / 2

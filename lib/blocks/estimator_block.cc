@@ -1,26 +1,28 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link_blocks.h"
 
+#include "dsp/periodic_estimator.h"
 #include "stream_block.h"
 #include "tag_values.h"
 
 namespace gr::fbmc_oqam {
 namespace {
 
+template <class Kernel>
 class estimator : public stream_block
 {
 public:
-    estimator(std::unique_ptr<dsp::pilot_estimator> kernel, const std::string& length_tag)
+    estimator(std::unique_ptr<Kernel> kernel, const std::string& length_tag)
         : stream_block(
               "dual_kalman_estimator", ports(1, {kernel->input_size() * sizeof(cfloat)}),
               ports(2, {kernel->input_size() * sizeof(cfloat), kernel->pilots() * sizeof(cfloat),
                         kernel->pilots() * sizeof(float), sizeof(float)}),
               {1, 1}, length_tag),
-          d_kernel(std::move(kernel)), d_errors(d_kernel->latency * d_kernel->pilots()),
-          d_noise(d_kernel->latency)
+          d_kernel(std::move(kernel)), d_errors(dsp::pilot_estimator::latency * d_kernel->pilots()),
+          d_noise(dsp::pilot_estimator::latency)
     {
         // The vectors go on at once, and wait in the buffer for their estimates.
-        reserve_output(2 * d_kernel->latency);
+        reserve_output(2 * d_kernel->lag());
         message_port_register_out(d_model_port);
     }
 
@@ -44,7 +46,7 @@ private:
             float *errors = output<float>(2, rows), *noise = output<float>(3, rows);
             noise = noise ? noise : d_noise.data();
             d_kernel->pull(last, output<cfloat>(1, rows), errors ? errors : d_errors.data(), noise);
-            if (const auto& profile = d_kernel->delay_profile(); !profile.empty())
+            if (const auto& profile = d_kernel->learner().delay_profile(); !profile.empty())
                 add_item_tag(1, offset, delay_profile_key(),
                              pmt::init_f32vector(profile.size(), profile));
             if (!pmt::is_null(message_subscribers(d_model_port)))
@@ -57,19 +59,19 @@ private:
         pmt::pmt_t model = pmt::make_dict();
         put(model, "vector", pmt::from_uint64(vector));
         put(model, "noise_variance", pmt::from_double(noise));
-        if (const auto ar = d_kernel->ar_coefficients(); !ar.empty()) {
+        if (const auto ar = d_kernel->learner().ar_coefficients(); !ar.empty()) {
             put(model, "ar", pmt::init_c32vector(ar.size(), ar));
-            put(model, "drive_variance", pmt::from_double(d_kernel->drive_variance()));
+            put(model, "drive_variance", pmt::from_double(d_kernel->learner().drive_variance()));
         }
-        if (const auto& profile = d_kernel->delay_profile(); !profile.empty())
+        if (const auto& profile = d_kernel->learner().delay_profile(); !profile.empty())
             put(model, "delay_profile", pmt::init_f32vector(profile.size(), profile));
-        if (const auto doppler = d_kernel->doppler())
+        if (const auto doppler = d_kernel->learner().doppler())
             put(model, "doppler", pmt::from_double(*doppler));
         message_port_pub(d_model_port, model);
     }
 
     const pmt::pmt_t d_model_port = pmt::intern("model");
-    std::unique_ptr<dsp::pilot_estimator> d_kernel;
+    std::unique_ptr<Kernel> d_kernel;
     /// Stand-ins for outputs that are not connected.
     std::vector<float> d_errors, d_noise;
 };
@@ -80,8 +82,10 @@ gr::block_sptr channel_estimator(const dsp::carrier_plan& plan, bool oqam,
                                  const dsp::estimator_settings& settings,
                                  const std::string& length_tag)
 {
-    return gnuradio::make_block_sptr<estimator>(
-        std::make_unique<dsp::pilot_estimator>(plan, oqam, settings), length_tag);
+    return dsp::with_estimator(plan, oqam, settings, [&](auto kernel) -> gr::block_sptr {
+        using block = estimator<typename decltype(kernel)::element_type>;
+        return gnuradio::make_block_sptr<block>(std::move(kernel), length_tag);
+    });
 }
 
 } // namespace gr::fbmc_oqam

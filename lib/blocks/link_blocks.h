@@ -19,6 +19,14 @@ gr::block_sptr interpolating_equalizer(const dsp::carrier_plan& plan,
                                        const dsp::equalizer_settings& settings,
                                        const std::string& length_tag);
 
+/// The tag with which the allocator gives the OQAM preprocessor the imaginary pilots of a
+/// preamble: a second QAM vector, whose half-symbols are added at right angles.
+inline const pmt::pmt_t& quadrature_key()
+{
+    static const pmt::pmt_t key = pmt::intern("oqam_quadrature");
+    return key;
+}
+
 /// The tag with which the estimator retunes the equalizer's interpolation.
 inline const pmt::pmt_t& delay_profile_key()
 {

@@ -3,6 +3,7 @@
 
 #include "dsp/oqam.h"
 #include "grouper.h"
+#include "link_blocks.h"
 #include "stream_block.h"
 
 namespace gr::fbmc_oqam {
@@ -21,10 +22,26 @@ public:
 private:
     void process(size_t count) override
     {
-        dsp::oqam_stagger(input<cfloat>(0), count, d_size, position(),
-                          output<cfloat>(0, 2 * count));
+        cfloat* out = output<cfloat>(0, 2 * count);
+        dsp::oqam_stagger(input<cfloat>(0), count, d_size, position(), out);
+        get_tags_in_range(d_tags, 0, input_offset(), input_offset() + count, quadrature_key());
+        for (const gr::tag_t& tag : d_tags) {
+            size_t size = 0;
+            const cfloat* extra =
+                pmt::is_c32vector(tag.value) ? pmt::c32vector_elements(tag.value, size) : nullptr;
+            if (size != size_t(d_size))
+                continue;
+            const size_t l = tag.offset - input_offset();
+            d_halves.resize(2 * size);
+            dsp::oqam_stagger(extra, 1, d_size, position() + l, d_halves.data());
+            for (size_t i = 0; i < 2 * size; ++i)
+                out[2 * l * size + i] += cfloat(0, 1) * d_halves[i];
+        }
     }
+    bool forwards(const pmt::pmt_t& key) const override { return !pmt::eq(key, quadrature_key()); }
 
+    std::vector<gr::tag_t> d_tags;
+    std::vector<cfloat> d_halves;
     int d_size;
 };
 

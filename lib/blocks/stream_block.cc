@@ -137,7 +137,7 @@ int stream_block::general_work(int space, gr_vector_int& available, gr_vector_co
         count = std::min(count, std::max<uint64_t>(room, 1));
 
         for (; tag != d_tags.end() && tag->offset < input_offset() + count; ++tag)
-            if (!pmt::eq(tag->key, d_length_key))
+            if (!pmt::eq(tag->key, d_length_key) && forwards(tag->key))
                 forward(*tag);
         d_inputs.resize(in.size());
         for (size_t port = 0; port < in.size(); ++port)

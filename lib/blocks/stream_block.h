@@ -31,6 +31,9 @@ protected:
     /// How many items a burst of this many becomes.
     virtual uint64_t burst_length(uint64_t items) const;
 
+    /// False for tags that are meant for this block alone.
+    virtual bool forwards(const pmt::pmt_t&) const { return true; }
+
     /// Null if the port is not connected.
     template <class T>
     const T* input(size_t port) const

@@ -12,6 +12,8 @@ public:
     explicit carrier_map(const carrier_plan& plan);
 
     int subcarriers() const { return d_plan.subcarriers; }
+    /// Vectors in a group, as pattern_map has them.
+    size_t group() const { return 1; }
     /// Data symbols in one vector.
     size_t data_size() const { return d_bins.size(); }
 

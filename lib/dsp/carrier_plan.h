@@ -2,6 +2,9 @@
 #pragma once
 
 #include "common.h"
+#include "pilot_pattern.h"
+
+#include <memory>
 
 namespace gr::fbmc_oqam::dsp {
 
@@ -25,6 +28,8 @@ public:
     std::vector<float> prototype;
     std::vector<int> data, pilots;
     int pilot_spacing;
+    /// Null for the comb. With a pattern, pilots share their subcarriers with data.
+    std::shared_ptr<const pilot_pattern> pattern;
 
     /// Data and pilots together.
     std::vector<int> occupied;

@@ -5,7 +5,6 @@
 #include "sequence.h"
 #include "simd.h"
 
-#include <numeric>
 #include <string_view>
 
 namespace gr::fbmc_oqam::dsp {
@@ -21,15 +20,6 @@ std::string_view puncturing(code_rate rate)
 size_t encoder_bits(size_t bytes, code_rate rate)
 {
     return rate == code_rate::uncoded ? 8 * bytes : convolutional_code::coded_size(8 * bytes);
-}
-
-/// A step that visits every place once, and keeps nearby steps far apart: the golden section.
-size_t stride_for(size_t places)
-{
-    size_t stride = ceil_div(382 * places, 1000);
-    while (std::gcd(stride, places) != 1)
-        ++stride;
-    return stride;
 }
 
 } // namespace

@@ -91,6 +91,7 @@ frame_format::frame_format(const carrier_plan& plan)
     : plan(plan), preamble(preamble_symbols * plan.subcarriers),
       header_symbols(ceil_div(least_header_bits, 2 * plan.data.size()))
 {
+    require(!plan.pattern, "the profile's pilot_pattern is not comb; packets need the comb");
     // The tones take the parity of the comb, so that its pilots are among them.
     const int parity = plan.pilot_spacing / 2 % 2;
     const auto bits = pseudo_random_bits(plan.pilots.size() + plan.data.size());

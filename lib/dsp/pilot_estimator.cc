@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "pilot_estimator.h"
 
+#include "dual_kalman_filters.h"
 #include "fader.h"
 #include "rows.h"
 
@@ -13,15 +14,6 @@ using method = estimator_method;
 
 /// Noise is taken to be no less than this share of the window's power.
 constexpr double least_noise = 1e-10;
-
-std::vector<int> counting(int pilots)
-{
-    require(pilots >= 1 && pilots <= 32768, "there are ", pilots,
-            " pilots; there must be between 1 and 32768");
-    std::vector<int> indices(pilots);
-    std::iota(indices.begin(), indices.end(), 0);
-    return indices;
-}
 
 /// The same pilots, in pieces of even length that the frequency smoother can take.
 std::vector<index_run> shortened(const std::vector<index_run>& combs)
@@ -45,22 +37,29 @@ index_run longest(const std::vector<index_run>& combs)
 
 } // namespace
 
+const estimator_settings& estimator_settings::checked() const
+{
+    constexpr int context = pilot_estimator::context;
+    checked_ar_order(order);
+    checked_noise_variance(noise_variance.value_or(0));
+    require(step_size > 0 && step_size < 2, "step_size is ", step_size,
+            "; it must be above 0 and below 2");
+    require(forgetting > 0 && forgetting <= 1, "forgetting is ", forgetting,
+            "; it must be above 0 and at most 1");
+    require(pilot_span >= 1 && pilot_span < 2 * context && pilot_span % 2 == 1, "pilot_span is ",
+            pilot_span, "; it must be odd and between 1 and ", 2 * context - 1);
+    require(bound > 1, "bound is ", bound, "; it must be above 1");
+    return *this;
+}
+
 pilot_estimator::pilot_estimator(std::vector<index_run> combs, const estimator_settings& settings)
-    : d_settings(settings), d_combs(std::move(combs)),
+    : d_settings(settings.checked()), d_combs(std::move(combs)),
       d_pilots(d_combs.back().first + d_combs.back().count), d_finder(longest(d_combs)),
-      d_kalman(settings.order), d_averaged(time_smoother::max_rows, d_pilots),
-      d_estimates(latency, d_pilots), d_errors(latency, d_pilots)
+      d_kalman(settings.order, settings.method == method::dual_hinf ? settings.bound : HUGE_VAL),
+      d_averaged(time_smoother::max_rows, d_pilots), d_estimates(latency, d_pilots),
+      d_errors(latency, d_pilots)
 {
     static_assert(chunk + 2 * context <= time_smoother::max_rows);
-    checked_noise_variance(settings.noise_variance.value_or(0));
-    require(settings.step_size > 0 && settings.step_size < 2, "step_size is ", settings.step_size,
-            "; it must be above 0 and below 2");
-    require(settings.forgetting > 0 && settings.forgetting <= 1, "forgetting is ",
-            settings.forgetting, "; it must be above 0 and at most 1");
-    require(settings.pilot_span >= 1 && settings.pilot_span < 2 * context &&
-                settings.pilot_span % 2 == 1,
-            "pilot_span is ", settings.pilot_span, "; it must be odd and between 1 and ",
-            2 * context - 1);
     if (settings.method == method::dual_kalman_smoother || settings.method == method::lmmse)
         d_frequency.emplace(shortened(d_combs));
 }
@@ -72,9 +71,9 @@ pilot_estimator::pilot_estimator(const carrier_plan& plan, bool oqam,
     d_reader.emplace(plan, oqam);
 }
 
-pilot_estimator::pilot_estimator(int pilots, const estimator_settings& settings)
-    : pilot_estimator(runs_of(counting(pilots), 1), settings)
+bool pilot_estimator::is_dual() const
 {
+    return d_settings.method == method::dual_kalman || d_settings.method == method::dual_hinf;
 }
 
 void pilot_estimator::reset()
@@ -229,7 +228,7 @@ void pilot_estimator::track(int rows, double noise)
                                 rows,
                                 comb.count,
                                 float(noise)};
-        if (d_settings.method == method::dual_kalman)
+        if (is_dual())
             d_kalman.execute(block);
         else if (d_settings.method == method::rls)
             track_rls(block, d_settings.forgetting);
@@ -253,7 +252,7 @@ std::optional<double> pilot_estimator::doppler() const
 
 std::vector<cfloat> pilot_estimator::ar_coefficients() const
 {
-    if (d_settings.method != method::dual_kalman)
+    if (!is_dual())
         return {};
     return d_kalman.coefficients();
 }

@@ -12,7 +12,7 @@
 
 namespace gr::fbmc_oqam::dsp {
 
-enum class estimator_method { dual_kalman_smoother, dual_kalman, lmmse, rls, lms, ls };
+enum class estimator_method { dual_kalman_smoother, dual_kalman, dual_hinf, lmmse, rls, lms, ls };
 
 struct estimator_settings {
     estimator_method method = estimator_method::dual_kalman_smoother;
@@ -23,6 +23,10 @@ struct estimator_settings {
     double forgetting = 0.1;
     /// Half-symbols that are averaged ahead of every method but the smoother.
     int pilot_span = 17;
+    double bound = 2;
+
+    /// @throws std::invalid_argument for an impossible setting.
+    const estimator_settings& checked() const;
 };
 
 /// The channel at the pilots of a stream of vectors, with its error variance and the noise.
@@ -37,9 +41,13 @@ public:
 
     /// For vectors of M subcarriers; see comb_pilots for `oqam`.
     pilot_estimator(const carrier_plan& plan, bool oqam, const estimator_settings& settings);
-    /// For vectors that are the readings of evenly spaced pilots already.
-    pilot_estimator(int pilots, const estimator_settings& settings);
+    /// For vectors that are readings already: of these stretches of evenly spaced pilots.
+    pilot_estimator(std::vector<index_run> combs, const estimator_settings& settings);
 
+    /// The most vectors that wait for their estimates.
+    size_t lag() const { return latency; }
+    /// What has learned the model; periodic_estimator has the same.
+    const pilot_estimator& learner() const { return *this; }
     int pilots() const { return d_pilots; }
     int input_size() const { return d_reader ? d_reader->subcarriers() : d_pilots; }
 
@@ -61,8 +69,8 @@ public:
     double drive_variance() const { return d_kalman.drive_variance() * d_level; }
 
 private:
-    pilot_estimator(std::vector<index_run> combs, const estimator_settings& settings);
     bool oqam() const { return d_reader && d_reader->oqam(); }
+    bool is_dual() const;
     double estimate(int rows, index_run wanted);
     void replace_jammed(int rows);
     void smooth(int rows, double noise);

@@ -31,12 +31,13 @@ void track_rls(const pilot_block& block, float forgetting);
 class dual_kalman
 {
 public:
-    static constexpr int max_order = 64;
-
-    /// @throws std::invalid_argument unless the order is from 1 to max_order.
-    explicit dual_kalman(int order);
+    /// A finite bound, above 1, makes both filters H-infinity filters with that bound on the
+    /// ratio of error to disturbance. @throws std::invalid_argument unless the order is 1 to 64.
+    explicit dual_kalman(int order, double bound = HUGE_VAL);
 
     void execute(const pilot_block& block);
+    /// The same without SIMD, for the benchmark.
+    void execute_scalar(const pilot_block& block);
 
     /// a_1 ... a_p of (16), as they stood at the end of the last row.
     const std::vector<cfloat>& coefficients() const { return d_coefficients; }
@@ -44,11 +45,11 @@ public:
     float drive_variance() const { return d_drive_variance; }
 
 private:
-    template <class Unit, int FixedOrder>
+    template <class Unit, int FixedOrder, bool Robust>
     void run(const pilot_block& block);
 
     std::vector<cfloat> d_coefficients;
-    float d_drive_variance = 0;
+    float d_drive_variance = 0, d_slack;
     /// For each pilot: a vector of real parts, one of imaginary parts, one of error variances.
     aligned_vector<float> d_lanes;
 };

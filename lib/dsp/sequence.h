@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <numeric>
 #include <vector>
 
 namespace gr::fbmc_oqam::dsp {
@@ -15,6 +16,15 @@ inline std::vector<uint8_t> pseudo_random_bits(size_t count)
     for (size_t i = 0; i < count; ++i)
         bits[i] = i < 23 ? 0x5A3C96 >> (22 - i) & 1 : bits[i - 18] ^ bits[i - 23];
     return bits;
+}
+
+/// A step that visits every place once, and keeps nearby steps far apart: the golden section.
+inline size_t stride_for(size_t places)
+{
+    size_t stride = (382 * places + 999) / 1000;
+    while (std::gcd(stride, places) != 1)
+        ++stride;
+    return stride;
 }
 
 } // namespace gr::fbmc_oqam::dsp

@@ -14,6 +14,7 @@ except ImportError as error:
 
 from .blocks.channels import idealised_subcarrier_channel, rayleigh_ar_channel, true_channel
 from .blocks.error_counter import bit_error_counter
+from .blocks.ofdm import ofdm_receiver
 from .blocks.packets import packet_receiver, packet_transmitter
 from .blocks.receiver import dual_kalman_estimator, interpolating_equalizer
 from .blocks.waveform import (
@@ -31,11 +32,17 @@ from .design.delay_profiles import delay_profile
 from .design.profile import Profile
 from .design.prototypes import hermite, iota, phydyas, root_raised_cosine
 from .estimation import estimate_pilots
+from .ofdm.em import EmReceiver
+from .ofdm.tracking import TrackingReceiver
+from .ofdm.vsso import VssoReceiver
 
 __version__ = "1.0.0"
 
 __all__ = [
+    "EmReceiver",
     "Profile",
+    "TrackingReceiver",
+    "VssoReceiver",
     "analysis_filterbank",
     "bit_error_counter",
     "carrier_allocator",
@@ -47,6 +54,7 @@ __all__ = [
     "idealised_subcarrier_channel",
     "interpolating_equalizer",
     "iota",
+    "ofdm_receiver",
     "oqam_postprocessor",
     "oqam_preprocessor",
     "packet_receiver",

@@ -16,22 +16,27 @@ def estimate_pilots(
     order: int = 2,
     step_size: float = 0.5,
     forgetting: float = 0.1,
+    bound: float = 2.0,
 ) -> tuple[NDArray[np.complex64], NDArray[np.float32]]:
     """Estimates the channel h from z = h + white noise, at evenly spaced pilots.
 
     Args:
         z: (symbols, pilots), each received value over its pilot's value. Entries that are not
             finite count as zero.
-        method: ``dual_kalman_smoother``, ``dual_kalman``, ``lmmse``, ``rls``, ``lms`` or ``ls``.
+        method: ``dual_kalman_smoother``, ``dual_kalman``, ``dual_hinf``, ``lmmse``, ``rls``,
+            ``lms`` or ``ls``.
         noise_variance: Of one entry of z. With ``None`` it is estimated.
-        order: Of the AR model of ``dual_kalman``, 1 to 64.
+        order: Of the AR model of ``dual_kalman`` and ``dual_hinf``, 1 to 64.
         step_size: Of ``lms``.
         forgetting: Of ``rls``.
+        bound: Of ``dual_hinf``, above 1. The larger it is, the nearer to ``dual_kalman``.
 
     Returns:
         ``(estimate, error_variance)``, each of the shape of z.
     """
-    settings = receiver.estimator_settings(method, noise_variance, order, step_size, forgetting)
+    settings = receiver.estimator_settings(
+        method, noise_variance, order, step_size, forgetting, bound=bound
+    )
     readings = np.asarray(z)
     if readings.dtype.kind not in "iufc":
         raise ValueError(f"z is {checks.shown(z)}; it must be an array of numbers")

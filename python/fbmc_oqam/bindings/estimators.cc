@@ -1,14 +1,23 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "arrays.h"
 
+#include "dsp/carrier_tracker.h"
 #include "dsp/equalizer.h"
-#include "dsp/pilot_estimator.h"
+#include "dsp/periodic_estimator.h"
 
 namespace {
 
+std::vector<dsp::index_run> one_comb(const array<cfloat>& readings)
+{
+    const auto pilots = readings.shape(1);
+    dsp::require(pilots >= 1 && pilots <= 32768, "there are ", pilots,
+                 " pilots; there must be between 1 and 32768");
+    return {{0, int(pilots)}};
+}
+
 /// Calls took(first row, rows) after each chunk. @returns estimates, error variances and noise.
-template <class Took>
-auto estimate_burst(dsp::pilot_estimator& estimator, const array<cfloat>& vectors, Took took)
+template <class Estimator, class Took>
+auto estimate_burst(Estimator& estimator, const array<cfloat>& vectors, Took took)
 {
     const size_t count = rows_of(vectors, estimator.input_size()), pilots = estimator.pilots();
     auto estimates = make_array<cfloat>(count, pilots);
@@ -26,7 +35,7 @@ auto estimate_burst(dsp::pilot_estimator& estimator, const array<cfloat>& vector
 
 py::tuple estimate_pilots(const array<cfloat>& readings, const dsp::estimator_settings& settings)
 {
-    dsp::pilot_estimator estimator(int(readings.shape(1)), settings);
+    dsp::pilot_estimator estimator(one_comb(readings), settings);
     return estimate_burst(estimator, readings, [](auto, int) {});
 }
 
@@ -83,21 +92,22 @@ py::object receive(const array<cfloat>& vectors, const dsp::carrier_plan& plan, 
                    const dsp::estimator_settings& estimation,
                    const dsp::equalizer_settings& equalization)
 {
-    dsp::pilot_estimator estimator(plan, oqam, estimation);
     equalized_burst burst(plan, equalization, rows_of(vectors, plan.subcarriers));
-    dsp::require(burst.kernel.estimate_size() == estimator.pilots(),
+    dsp::require(equalization.kind != dsp::interpolation::none,
                  "interpolation is 'none'; pilot estimates need interpolating");
-    const auto estimated = estimate_burst(estimator, vectors, [&](auto chunk, int rows) {
-        burst.kernel.set_delay_profile(estimator.delay_profile());
-        burst.execute(chunk, rows);
+    return dsp::with_estimator(plan, oqam, estimation, [&](auto estimator) {
+        const auto estimated = estimate_burst(*estimator, vectors, [&](auto chunk, int rows) {
+            burst.kernel.set_delay_profile(estimator->learner().delay_profile());
+            burst.execute(chunk, rows);
+        });
+        return burst.finish() + estimated;
     });
-    return burst.finish() + estimated;
 }
 
 /// @returns the AR coefficients and the driving variance after the last row of readings.
 py::tuple learn_ar_model(const array<cfloat>& readings, const dsp::estimator_settings& settings)
 {
-    dsp::pilot_estimator estimator(int(readings.shape(1)), settings);
+    dsp::pilot_estimator estimator(one_comb(readings), settings);
     estimate_burst(estimator, readings, [](auto, int) {});
     return py::make_tuple(estimator.ar_coefficients(), estimator.drive_variance());
 }
@@ -106,10 +116,31 @@ py::tuple learn_ar_model(const array<cfloat>& readings, const dsp::estimator_set
 
 void bind_estimators(py::module_& module)
 {
+    using tracker = dsp::carrier_tracker;
+    const auto each = [](const tracker& self, const array<cfloat>& values) {
+        dsp::require(size_t(values.size()) == self.carriers(),
+                     "there must be a value for each carrier");
+        return values.data();
+    };
+    py::class_<tracker>(module, "CarrierTracker")
+        .def(py::init<size_t, int, float>())
+        .def("predict",
+             [](const tracker& self) {
+                 auto channel = make_array<cfloat>(self.carriers());
+                 self.predict(channel.mutable_data());
+                 return channel;
+             })
+        .def("update", [=](tracker& self, const array<cfloat>& readings,
+                           bool learns) { self.update(each(self, readings), learns); })
+        .def("turn",
+             [=](tracker& self, const array<cfloat>& phasors) { self.turn(each(self, phasors)); })
+        .def("coefficients", &tracker::coefficients);
+
     using method = dsp::estimator_method;
     py::enum_<method>(module, "Method")
         .value("dual_kalman_smoother", method::dual_kalman_smoother)
         .value("dual_kalman", method::dual_kalman)
+        .value("dual_hinf", method::dual_hinf)
         .value("lmmse", method::lmmse)
         .value("rls", method::rls)
         .value("lms", method::lms)
@@ -122,7 +153,8 @@ void bind_estimators(py::module_& module)
         .value("none", dsp::interpolation::none);
 
     py::class_<dsp::estimator_settings>(module, "EstimatorSettings")
-        .def(py::init<method, std::optional<double>, int, double, double, int>());
+        .def(py::init<method, std::optional<double>, int, double, double, int, double>())
+        .def("checked", &dsp::estimator_settings::checked);
     py::class_<dsp::subcarrier_filters>(module, "SubcarrierFilters")
         .def(py::init<std::vector<float>, std::vector<float>, float>());
     py::class_<dsp::equalizer_settings>(module, "EqualizerSettings")

@@ -3,6 +3,7 @@
 
 #include "blocks/packet_receiver.h"
 #include "blocks/packet_transmitter.h"
+#include "dsp/sequence.h"
 
 namespace {
 
@@ -76,6 +77,8 @@ void bind_kernels(py::module_& module)
             return counters;
         });
 
+    module.def("pseudo_random_bits", dsp::pseudo_random_bits);
+    module.def("interleaver_stride", dsp::stride_for);
     module.def("encode", [](const array<uint8_t>& bits) {
         auto coded = make_array<uint8_t>(dsp::convolutional_code::coded_size(bits.size()));
         dsp::convolutional_code(bits.size()).encode(bits.data(), bits.size(), coded.mutable_data());

@@ -2,8 +2,8 @@
 // The kernels that make and unmake the waveform, each on one whole burst.
 #include "arrays.h"
 
-#include "dsp/carrier_map.h"
 #include "dsp/oqam.h"
+#include "dsp/pattern_map.h"
 #include "dsp/polyphase.h"
 #include "dsp/qam.h"
 
@@ -65,20 +65,53 @@ array<uint8_t> decide(const array<cfloat>& symbols, int bits_per_symbol)
 
 array<cfloat> allocate(const array<cfloat>& data, const dsp::carrier_plan& plan)
 {
-    const dsp::carrier_map map(plan);
-    const size_t count = data.size() / map.data_size();
-    auto vectors = make_array<cfloat>(count, plan.subcarriers);
-    map.allocate(data.data(), count, 0, vectors.mutable_data());
-    return vectors;
+    return dsp::with_map(plan, [&](auto map) {
+        const size_t count = data.size() / map.data_size();
+        auto vectors = make_array<cfloat>(count * map.group(), plan.subcarriers);
+        map.allocate(data.data(), count, 0, vectors.mutable_data());
+        return vectors;
+    });
 }
 
 array<cfloat> extract(const array<cfloat>& vectors, const dsp::carrier_plan& plan)
 {
-    const dsp::carrier_map map(plan);
-    const size_t count = rows_of(vectors, plan.subcarriers);
-    auto data = make_array<cfloat>(count * map.data_size());
-    map.extract(vectors.data(), count, data.mutable_data());
-    return data;
+    return dsp::with_map(plan, [&](auto map) {
+        const size_t count = rows_of(vectors, plan.subcarriers) / map.group();
+        auto data = make_array<cfloat>(count * map.data_size());
+        map.extract(vectors.data(), count, data.mutable_data());
+        return data;
+    });
+}
+
+template <class T>
+std::vector<T> values_of(py::handle values)
+{
+    const auto flat = values.cast<array<T>>();
+    return {flat.data(), flat.data() + flat.size()};
+}
+
+/// From a SciPy matrix in coordinate form.
+dsp::sparse_matrix sparse_from(py::handle matrix)
+{
+    return {values_of<int>(matrix.attr("row")), values_of<int>(matrix.attr("col")),
+            values_of<float>(matrix.attr("data"))};
+}
+
+/// From the Python class of the same name, which says what the fields are.
+std::shared_ptr<const dsp::pilot_pattern> pattern_from(py::handle design)
+{
+    auto pattern = std::make_shared<dsp::pilot_pattern>();
+    pattern->period = design.attr("period").cast<int>();
+    pattern->constant = values_of<cfloat>(design.attr("constant"));
+    pattern->quadrature = values_of<cfloat>(design.attr("quadrature"));
+    pattern->echo = values_of<cfloat>(design.attr("echo"));
+    pattern->data_slots = values_of<int>(design.attr("data_slots"));
+    pattern->measure = sparse_from(design.attr("measure"));
+    pattern->cancel = sparse_from(design.attr("cancel"));
+    pattern->is_spread = design.attr("is_spread").cast<bool>();
+    pattern->is_pair = design.attr("is_pair").cast<bool>();
+    pattern->responses = values_of<cfloat>(design.attr("responses"));
+    return pattern;
 }
 
 } // namespace
@@ -87,8 +120,14 @@ void bind_waveform(py::module_& module)
 {
     using indices = std::vector<int>;
     py::class_<dsp::carrier_plan>(module, "CarrierPlan")
-        .def(py::init<int, taps, indices, indices, int>(), "subcarriers"_a, "prototype"_a, "data"_a,
-             "pilots"_a, "pilot_spacing"_a);
+        .def(py::init([](int size, const taps& prototype, const indices& data,
+                         const indices& pilots, int spacing, py::handle pattern) {
+                 dsp::carrier_plan plan(size, prototype, data, pilots, spacing);
+                 if (!pattern.is_none())
+                     plan.pattern = pattern_from(pattern);
+                 return plan;
+             }),
+             "subcarriers"_a, "prototype"_a, "data"_a, "pilots"_a, "pilot_spacing"_a, "pattern"_a);
 
     module.def("checked_subcarriers", dsp::checked_subcarriers);
     module.def("check_prototype",

@@ -15,6 +15,7 @@ def dual_kalman_estimator(
     order: int = 2,
     step_size: float = 0.5,
     forgetting: float = 0.1,
+    bound: float = 2.0,
     pilot_span: int = 17,
     waveform: str = "oqam",
     length_tag: str = LENGTH_TAG,
@@ -27,18 +28,20 @@ def dual_kalman_estimator(
 
     Args:
         profile: The link's profile.
-        method: ``dual_kalman_smoother``, ``dual_kalman``, ``lmmse``, ``rls``, ``lms`` or ``ls``.
+        method: ``dual_kalman_smoother``, ``dual_kalman``, ``dual_hinf``, ``lmmse``, ``rls``,
+            ``lms`` or ``ls``.
         noise_variance: Of one subcarrier. With ``None`` it is estimated.
-        order: Of the AR model of ``dual_kalman``, 1 to 64.
+        order: Of the AR model of ``dual_kalman`` and ``dual_hinf``, 1 to 64.
         step_size: Of ``lms``.
         forgetting: Of ``rls``.
+        bound: Of ``dual_hinf``, above 1. The larger it is, the nearer to ``dual_kalman``.
         pilot_span: Half-symbols averaged ahead of every method but the smoother; odd, 1 to 63.
         waveform: ``oqam`` behind the analysis bank. ``idealised`` for QAM vectors that have
             only been through ``idealised_subcarrier_channel``.
         length_tag: The tag that starts a burst, and with it a new estimate.
     """
     settings = receiver.estimator_settings(
-        method, noise_variance, order, step_size, forgetting, pilot_span
+        method, noise_variance, order, step_size, forgetting, pilot_span, bound
     )
     is_oqam = checks.choice("waveform", waveform, ("oqam", "idealised")) == "oqam"
     return _native.channel_estimator(carrier_plan(profile), is_oqam, settings, length_tag)

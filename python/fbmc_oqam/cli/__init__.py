@@ -19,6 +19,8 @@ _COMMANDS = {
     "demo": "send a file over a simulated fading link",
     "tx": "send a file as packets, to a recording or a USRP",
     "rx": "receive a file from a recording or a USRP",
+    "figures": "redraw the papers' figures",
+    "sweep": "run an experiment file",
     "bench": "measure speed against peers",
 }
 

@@ -58,6 +58,12 @@ def seed(value: Any) -> int:
     return integer("seed", value, 0, 2**63 - 1)
 
 
+def boolean(name: str, value: Any) -> bool:
+    if isinstance(value, (bool, np.bool_)):
+        return bool(value)
+    return choice(name, value, ("true", "false", "yes", "no")) in ("true", "yes")
+
+
 def spelling(name: str) -> str:
     return name.strip().lower().replace("-", "_").replace(" ", "_")
 

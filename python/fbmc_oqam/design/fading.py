@@ -67,6 +67,13 @@ def checked_delays(delays: Sequence[float]) -> NDArray[np.float64]:
     return values
 
 
+def path_powers(powers_db: Sequence[float]) -> NDArray[np.float64]:
+    """Linear, and adding up to 1."""
+    levels = checks.real_list("powers_db", powers_db)
+    powers = 10 ** ((levels - levels.max()) / 10)
+    return powers / powers.sum()
+
+
 def multipath_channel(
     delays: Sequence[float],
     powers_db: Sequence[float],
@@ -77,14 +84,12 @@ def multipath_channel(
     gain_interval: int = 1,
 ) -> Any:
     """The kernel behind ``rayleigh_ar_channel``, which describes the arguments."""
-    lags, levels = checked_delays(delays), checks.real_list("powers_db", powers_db)
-    if levels.size != lags.size:
+    lags, powers = checked_delays(delays), path_powers(powers_db)
+    if powers.size != lags.size:
         raise ValueError(
             f"powers_db is {checks.shown(powers_db)}; it must have one value for each of the "
             f"{lags.size} delays"
         )
-    powers = 10 ** ((levels - levels.max()) / 10)
-    powers /= powers.sum()
     k_factor, seed = checks.number("k_factor", k_factor, 0), checks.seed(seed)
     steady = np.zeros_like(powers)
     steady[0] = powers[0] * (k_factor / (k_factor + 1))
@@ -116,7 +121,7 @@ def subcarrier_channel(M: int, doppler: float, noise_variance: float, seed: int)
 
 def path_responses(delays: Sequence[float], M: int) -> NDArray[np.complex64]:
     """(paths, M): what a unit gain on each path does to the subcarriers, in FFT order."""
-    turns = np.outer(checked_delays(delays), np.fft.fftfreq(M))
+    turns = np.outer(delays, np.fft.fftfreq(M))
     return np.exp(-2j * np.pi * turns).astype(np.complex64)
 
 

@@ -7,6 +7,8 @@ from .. import _native
 from . import checks, receiver
 from .profile import Profile, carrier_plan
 
+MODULATIONS = {"qpsk": 2, "16qam": 4, "64qam": 6, "256qam": 8}
+"""Bits in a symbol."""
 MCS_NAMES = tuple(_native.mcs_names)
 DEFAULT_MCS = "qpsk-1/2"
 MAX_PAYLOAD = int(_native.max_payload)
@@ -19,6 +21,10 @@ def noise_variance(profile: Profile, snr_db: float) -> float:
     """The noise per sample that gives frames at the usual level this Es/N0."""
     share = profile.occupied_carriers.size / profile.subcarriers
     return float(10 ** ((LEVEL_DB - snr_db) / 10) / share)
+
+
+def bits_per_symbol(modulation: str) -> int:
+    return MODULATIONS[checks.choice("modulation", modulation, MODULATIONS)]
 
 
 def checked_mcs(mcs: str) -> str:

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native
-from . import checks, prototypes, yaml_file
+from . import checks, patterns, prototypes, yaml_file
 
 FORMAT_VERSION = 1
 
@@ -43,6 +43,11 @@ class Profile:
         pilot_spacing: Subcarriers from one pilot to the next.
         prototype: ``phydyas``, ``hermite``, ``iota``, ``root_raised_cosine``, or a list of taps.
         overlap: K, the length of a named prototype in symbols.
+        pilot_pattern: ``comb``; ``block``, ``rectangular`` or ``scattered``; or a preamble that
+            repeats: ``pop``, ``iam_r``, ``iam_c`` or ``e_iam_c``. Packets need the comb.
+        pilot_period: For all but the comb, symbols from one set of pilots to the next; 4 to 32.
+        cancellation: How block, rectangular and scattered pilots are freed of interference:
+            ``one_auxiliary``, ``two_auxiliary`` or ``spreading``.
     """
 
     subcarriers: int = 256
@@ -51,6 +56,9 @@ class Profile:
     pilot_spacing: int = 8
     prototype: str | Sequence[float] = "phydyas"
     overlap: int = 4
+    pilot_pattern: str = "comb"
+    pilot_period: int = 4
+    cancellation: str = "two_auxiliary"
 
     def __post_init__(self) -> None:
         keep = functools.partial(object.__setattr__, self)
@@ -71,6 +79,12 @@ class Profile:
         keep("overlap", checks.integer("overlap", self.overlap, 2, longest))
         if not isinstance(self.prototype, str):
             _native.check_prototype(size, self.prototype)
+        keep("pilot_pattern", checks.choice("pilot_pattern", self.pilot_pattern, patterns.PATTERNS))
+        keep("pilot_period", checks.integer("pilot_period", self.pilot_period, 4, 32))
+        keep(
+            "cancellation", checks.choice("cancellation", self.cancellation, patterns.CANCELLATIONS)
+        )
+        patterns.check(self)
         if self.data_carriers.size == 0:
             raise ValueError(
                 f"occupied is {checks.shown(self.occupied)}; that leaves only pilots, "
@@ -133,8 +147,11 @@ class Profile:
 
     @functools.cached_property
     def pilot_carriers(self) -> NDArray[np.int64]:
-        """A comb that straddles DC, and one more pilot for any band out of the comb's reach."""
-        carriers, spacing = self.occupied_carriers, self.pilot_spacing
+        """A comb that straddles DC, and one more pilot for any band out of the comb's reach.
+
+        For other patterns, the subcarriers that have a pilot at some time.
+        """
+        carriers, spacing = self.occupied_carriers, patterns.spacing(self)
         pilots = set(carriers[carriers % spacing == spacing // 2].tolist())
         for first, last in _as_bands(carriers):
             if any(pilots.isdisjoint(range(k - spacing + 1, k + spacing)) for k in (first, last)):
@@ -144,6 +161,8 @@ class Profile:
     @functools.cached_property
     def data_carriers(self) -> NDArray[np.int64]:
         """The subcarriers that carry data, in the order that it fills them."""
+        if self.pilot_pattern != "comb":
+            return self.occupied_carriers
         return np.setdiff1d(self.occupied_carriers, self.pilot_carriers)
 
 
@@ -156,6 +175,12 @@ def checked_profile(profile: Any) -> Profile:
     return profile
 
 
+@functools.lru_cache(maxsize=8)
+def pilot_pattern(profile: Profile) -> patterns.PilotPattern | None:
+    """None for the comb."""
+    return None if profile.pilot_pattern == "comb" else patterns.design(profile)
+
+
 def carrier_plan(profile: Profile) -> Any:
     """The profile as the C++ kernels take it."""
     return _native.CarrierPlan(
@@ -163,7 +188,8 @@ def carrier_plan(profile: Profile) -> Any:
         prototype=profile.taps.tolist(),
         data=profile.data_carriers.tolist(),
         pilots=profile.pilot_carriers.tolist(),
-        pilot_spacing=profile.pilot_spacing,
+        pilot_spacing=patterns.spacing(profile),
+        pattern=pilot_pattern(profile),
     )
 
 

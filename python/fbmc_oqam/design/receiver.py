@@ -22,6 +22,7 @@ def estimator_settings(
     step_size: float = 0.5,
     forgetting: float = 0.1,
     pilot_span: int = 17,
+    bound: float = 2.0,
 ) -> Any:
     """See ``dual_kalman_estimator``."""
     return _native.EstimatorSettings(
@@ -31,7 +32,8 @@ def estimator_settings(
         checks.number("step_size", step_size),
         checks.number("forgetting", forgetting),
         checks.integer("pilot_span", pilot_span),
-    )
+        checks.number("bound", bound),
+    ).checked()
 
 
 def equalizer_settings(

@@ -57,17 +57,18 @@ def _value(node: Any, seen: set[int]) -> Any:
     seen.add(id(node))
     if isinstance(node, yaml.SequenceNode):
         return [_value(item, seen) for item in node.value]
-    mapping = {}
+    mapping, names = {}, set()
     for key, item in node.value:
-        name = checks.spelling(str(_value(key, seen)))
-        if name in mapping:
+        name = str(key.value if isinstance(key, yaml.ScalarNode) else _value(key, seen))
+        if checks.spelling(name) in names:
             raise ValueError(f"line {key.start_mark.line + 1}: {name} is given twice; keep one")
+        names.add(checks.spelling(name))
         mapping[name] = _value(item, seen)
     return mapping
 
 
 def read_mapping(path: Path) -> dict[str, Any]:
-    """The file's keys, in lower case and with underscores, and their values.
+    """The file's keys and values.
 
     Raises:
         ValueError: With a message that the caller should put the file's name before.
@@ -90,10 +91,11 @@ def read_mapping(path: Path) -> dict[str, Any]:
 
 
 def settings(mapping: Any, known: Iterable[str], what: str) -> dict[str, Any]:
-    """The mapping, if it has only known keys, and a value for each."""
+    """The mapping with its keys in lower case and underscores, if all are known and have values."""
     known = list(known)
     if not isinstance(mapping, Mapping):
         raise ValueError(f"{what} is {checks.shown(mapping)}; it must have 'key: value' entries")
+    mapping = {checks.spelling(str(key)): value for key, value in mapping.items()}
     for key, value in mapping.items():
         if key not in known:
             raise ValueError(
@@ -102,7 +104,7 @@ def settings(mapping: Any, known: Iterable[str], what: str) -> dict[str, Any]:
             )
         if value is None:
             raise ValueError(f"{key} has no value; give one or remove the key")
-    return dict(mapping)
+    return mapping
 
 
 def check_version(given: dict[str, Any], newest: int) -> None:

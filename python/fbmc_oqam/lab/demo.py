@@ -15,7 +15,7 @@ from ..blocks.error_counter import bit_error_counter
 from ..blocks.receiver import interpolating_equalizer
 from ..design.delay_profiles import delay_profile
 from ..design.profile import Profile
-from . import chains, link, style
+from . import chains, link, spectra, style
 
 PROFILE = Profile()
 CHANNEL, DOPPLER_HZ, SNR_DB = "EVA", 70.0, 15.0
@@ -105,19 +105,14 @@ def _decibels(values: Any) -> Any:
 
 def save_picture(seen: dict[str, Any], path: Path) -> None:
     """Spectrum, constellation, and the tracked channel along frequency and along time."""
-    from scipy.signal import welch
-
     figure = style.new_figure(9, 5.6)
     (spectrum, points), (across, along) = figure.subplots(2, 2, width_ratios=(1.15, 1))
     figure.suptitle(f"QPSK over {CHANNEL} at {DOPPLER_HZ:g} Hz Doppler and {SNR_DB:g} dB SNR")
     rate, M = PROFILE.sample_rate, PROFILE.subcarriers
 
     for name in ("sent", "received"):
-        frequency, density = welch(
-            seen[name], 1, "blackmanharris", 1024, detrend=False, return_onesided=False
-        )
-        order = np.argsort(frequency)
-        spectrum.plot(frequency[order] * rate / 1e6, _decibels(density[order]) / 2, label=name)
+        frequency, density = spectra.spectrum(seen[name], 1024)
+        spectrum.plot(frequency * rate / 1e6, density, label=name)
     spectrum.set(title="Spectrum", xlabel="Frequency (MHz)", ylabel="dB", ylim=(-90, 10))
     spectrum.legend(loc="lower center")
 

@@ -25,7 +25,6 @@ _SETTINGS = {
     "legend.fontsize": 8,
     "lines.linewidth": 1.3,
     "lines.markersize": 4,
-    "text.parse_math": False,  # Titles and labels may be users' text.
 }
 
 

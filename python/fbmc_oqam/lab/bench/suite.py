@@ -10,7 +10,7 @@ from pathlib import Path
 from gnuradio import gr
 
 from ... import _native
-from . import packets, stream
+from . import ofdm, packets, stream
 from .measure import Case, Result, Workbench, measure
 
 GROUPS: dict[str, Callable[[Workbench], Iterator[Case]]] = {
@@ -19,6 +19,7 @@ GROUPS: dict[str, Callable[[Workbench], Iterator[Case]]] = {
     "channel": stream.channel,
     "transmitter": packets.transmitter,
     "receiver": packets.receiver,
+    "ofdm": ofdm.receivers,
 }
 
 

@@ -1,0 +1,14 @@
+version: 1
+title: 64-QAM over ETU at 70 Hz, with a known channel
+profile: default
+channel: ETU
+modulation: 64qam
+estimator: perfect
+min_trials: 100
+estimators: [closed_form]
+curves:
+  FBMC, 1 tap: {taps: 1}
+  FBMC, 5 taps: {taps: 5}
+  CP-OFDM, prefix 1/8: {waveform: cp_ofdm, cyclic_prefix: 32}
+sweep:
+  snr_db: {start: 10, stop: 45, step: 5}

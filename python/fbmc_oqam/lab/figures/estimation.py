@@ -1,0 +1,78 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The estimators at work on one symbol of the paper's model."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+
+from ... import _native
+from ...design import fading, receiver
+from ...design.profile import Profile, carrier_plan
+from ...estimation import estimate_pilots
+from .. import link
+from ..charts import Chart, Row, rows_of
+
+_PAPER = Profile.named("paper")
+_RATE, _SNR_DB = 0.0167, 15
+
+
+def _envelopes(title: str, profile: Profile, curves: dict[str, tuple[str, str]]) -> Chart:
+    burst, carriers = link.idealised_burst(profile, _RATE, _SNR_DB, symbols=64), np.arange(100, 220)
+    channels = {"true": burst.channel}
+    for label, (method, interpolation) in curves.items():
+        channels[label] = burst.estimate(
+            receiver.estimator_settings(method), receiver.equalizer_settings(profile, interpolation)
+        )[1]
+    rows = [
+        row
+        for label, channel in channels.items()
+        for row in rows_of(label, carriers, np.abs(channel[-1, carriers]))
+    ]
+    return Chart(title, "Subcarrier", "Envelope", rows)
+
+
+def envelope_by_estimator() -> Chart:
+    curves = {method: (method, "lowpass") for method in ("lms", "rls", "dual_kalman")}
+    curves["dual_kalman_smoother"] = ("dual_kalman_smoother", "adaptive")
+    return _envelopes("Estimated envelope: idealised model, 1024 pilots, 15 dB", _PAPER, curves)
+
+
+def envelope_by_interpolation() -> Chart:
+    return _envelopes(
+        "Dual Kalman envelope: idealised model, 256 pilots, 15 dB",
+        dataclasses.replace(_PAPER, pilot_spacing=8),
+        {kind: ("dual_kalman", kind) for kind in ("linear", "spline", "lowpass")},
+    )
+
+
+def convergence_rows(steps: Any, coefficients: Any, rate: float) -> list[Row]:
+    """The quartiles over runs of AR(2) coefficients, (steps, runs, 2), beside Yule-Walker's."""
+    rows = []
+    for index, target in enumerate(fading.yule_walker(rate, 2)[0]):
+        for part, values in [("Re", coefficients.real), ("Im", coefficients.imag)]:
+            quartiles = np.percentile(values[..., index], [50, 25, 75], axis=1)
+            rows += [
+                Row(f"{part} a{index + 1}", *row) for row in zip(steps, *quartiles, strict=True)
+            ]
+        rows += rows_of(f"theory a{index + 1} = {target:.4f}", [steps[0], steps[-1]], target)
+    return rows
+
+
+def ar_parameters() -> Chart:
+    burst, pilots = link.idealised_burst(_PAPER, _RATE, _SNR_DB, symbols=16), _PAPER.pilot_carriers
+    readings = (burst.vectors / _native.allocate(np.ones(16 * 1024), carrier_plan(_PAPER)))[
+        :, pilots
+    ]
+    noise = estimate_pilots(readings, "ls")[1].mean()
+    settings, steps = receiver.estimator_settings("dual_kalman", noise), np.r_[2:32:2, 32:1025:16]
+    found = [
+        [_native.learn_ar_model(z[None, :count], settings) for z in readings] for count in steps
+    ]
+    rows = convergence_rows(steps, np.array([[a for a, _ in runs] for runs in found]), 2 * _RATE)
+    rows += rows_of(
+        "drive variance", steps, np.median([[q for _, q in runs] for runs in found], axis=1)
+    )
+    return Chart(
+        "AR(2) parameters along one symbol: idealised model, 15 dB", "Pilot", "Value", rows
+    )

@@ -1,0 +1,270 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The chapter "Iterative Forward-Backward Kalman Filtering for Data Recovery in (Multiuser) OFDM
+Communications"."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..design import checks, modem
+from . import kalman
+from .em_blocks import BlockLayout, Moments, combine, space_time
+from .frames import Complex, Reception, checked_bits, checked_frame
+from .kalman import Belief, adjoint
+
+SCHEDULES = ("cyclic", "helix", "forward", "pilots_only", "em_mmse")
+CODES = ("none", "at_end", "in_loop")
+_KEPT_SHARE = 1e-5
+"""By default, eigenvectors are kept down to this share of the channel's power."""
+_MOST_STATES = 256
+
+
+@dataclasses.dataclass
+class EmReceiver:
+    """Channel and data estimated in turns, the channel by a forward-backward Kalman filter.
+
+    The channel is constant over a block, which is one symbol, or two with Alamouti's code. It has
+    unit mean power between any two antennas, and is tracked in the eigenbasis of the user's band.
+
+    Attributes:
+        subcarriers: The size of the FFT.
+        users: How many equal bands there are.
+        user: Which of them is received, from 0.
+        transmit_antennas: 1, or 2 for Alamouti's code.
+        receive_antennas: 1 to 8.
+        blocks: In a frame.
+        first_pilots: Pilot carriers of this user in the first block.
+        pilots: The same in every later block.
+        modulation: ``qpsk``, ``16qam``, ``64qam`` or ``256qam``.
+        code: ``none``; or the rate-1/2 code, decoded only ``at_end`` or also ``in_loop``.
+        channel_taps: What is assumed of the channel: taps a sample apart,
+        decay: whose powers fall as exp(-decay tap),
+        memory: and which keep this share of their value from one block to the next.
+        transmit_correlation: Assumed between the transmit antennas.
+        receive_correlation: Assumed between neighbouring receive antennas.
+        rank: Eigenvectors kept. By default, all that matter.
+        schedule: ``cyclic`` iterates over whole forward-backward passes. ``forward`` iterates on
+            each block before the next, and ``helix`` then adds a backward pass. ``pilots_only``
+            does not iterate. ``em_mmse``, a baseline, uses hard decisions and no time correlation.
+        iterations: Of expectation and maximisation.
+    """
+
+    subcarriers: int = 64
+    users: int = 1
+    user: int = 0
+    transmit_antennas: int = 1
+    receive_antennas: int = 1
+    blocks: int = 6
+    first_pilots: int = 16
+    pilots: int = 16
+    modulation: str = "16qam"
+    code: str = "none"
+    channel_taps: int = 15
+    decay: float = 0.2
+    memory: float = 0.9
+    transmit_correlation: float = 0.0
+    receive_correlation: float = 0.0
+    rank: int | None = None
+    schedule: str = "cyclic"
+    iterations: int = 4
+
+    def __post_init__(self) -> None:
+        self._check()
+        width = self.subcarriers // self.users
+        self._band = slice(self.user * width, (self.user + 1) * width)
+        bits, is_coded = modem.bits_per_symbol(self.modulation), self.code != "none"
+        first, later = (
+            BlockLayout(self.transmit_antennas, width, pilots, bits, is_coded)
+            for pilots in (self.first_pilots, self.pilots)
+        )
+        self._layouts = [first] + [later] * (self.blocks - 1)
+        if min(first.bits, later.bits) < 1:
+            raise ValueError(
+                f"code is {self.code}; a block has too few data carriers for a codeword"
+            )
+
+        vectors, sizes, _ = np.linalg.svd(tap_responses(self)[self._band], full_matrices=False)
+        variances = sizes**2
+        usable = int(np.count_nonzero(variances > 1e-12 * width))
+        rank = np.count_nonzero(variances > _KEPT_SHARE * width) if self.rank is None else self.rank
+        rank = checks.integer("rank", rank, 1, usable, " (the eigenvectors that this band has)")
+        self._basis, self._left_out = vectors[:, :rank], float(variances[rank:].sum()) / width
+        pairs = antenna_correlation(self)
+        checks.integer("rank times antenna pairs", rank * len(pairs), 1, _MOST_STATES)
+        self._prior = Belief(
+            np.zeros((rank * len(pairs), 1)), np.kron(pairs, np.diag(variances[:rank]))
+        )
+        self._dynamics = (
+            self.memory * np.eye(rank * len(pairs)),
+            (1 - self.memory**2) * self._prior.covariance,
+        )
+
+    def _check(self) -> None:
+        def whole(name: str, low: int, high: int) -> int:
+            setattr(self, name, checks.integer(name, getattr(self, name), low, high))
+            return int(getattr(self, name))
+
+        size = whole("subcarriers", 4, 4096)
+        width = size // whole("users", 1, size // 2)
+        whole("user", 0, self.users - 1)
+        whole("transmit_antennas", 1, 2)
+        whole("receive_antennas", 1, 8)
+        whole("blocks", 1, 256)
+        whole("first_pilots", 1, width - 1)
+        whole("pilots", 0, width - 1)
+        whole("channel_taps", 1, min(size, _MOST_STATES))
+        whole("iterations", 1, 50)
+        checks.number("decay", self.decay, 0, 10)
+        checks.number("memory", self.memory, 0, 0.999999)
+        checks.number("transmit_correlation", self.transmit_correlation, 0, 0.999)
+        checks.number("receive_correlation", self.receive_correlation, 0, 0.999)
+        self.code = checks.choice("code", self.code, CODES)
+        self.schedule = checks.choice("schedule", self.schedule, SCHEDULES)
+
+    @property
+    def frame_shape(self) -> tuple[int, ...]:
+        """(symbols, receive antennas, subcarriers)."""
+        return self.blocks * self.transmit_antennas, self.receive_antennas, self.subcarriers
+
+    @property
+    def frame_bits(self) -> int:
+        return sum(layout.bits for layout in self._layouts)
+
+    def frame(self, bits: ArrayLike) -> Complex:
+        """What to send for ``frame_bits`` bits: (symbols, transmit antennas, subcarriers), with
+        zeros outside this user's band."""
+        ends = np.cumsum([layout.bits for layout in self._layouts])
+        parts = np.split(checked_bits(bits, self.frame_bits), ends[:-1])
+        vectors = np.zeros((self.frame_shape[0], self.transmit_antennas, self.subcarriers), complex)
+        vectors[..., self._band] = np.concatenate(
+            [
+                space_time(layout.symbols(part))
+                for layout, part in zip(self._layouts, parts, strict=True)
+            ]
+        )
+        return vectors
+
+    def __call__(self, received: ArrayLike, noise_variance: float) -> Reception:
+        """Receives a frame, given the noise of one subcarrier, as measured when nobody sends.
+
+        The channel is (blocks, receive antennas, transmit antennas, carriers of the band).
+        """
+        frame = _Frame(self, received, noise_variance)
+        return frame.detect([frame.response(belief) for belief in frame.estimate()])
+
+
+def tap_responses(link: EmReceiver) -> Complex:
+    """(subcarriers, taps): what a tap of its mean size does to each subcarrier."""
+    powers = np.exp(-link.decay * np.arange(link.channel_taps))
+    return np.fft.fft(np.diag(np.sqrt(powers / powers.sum())), link.subcarriers, axis=0)
+
+
+def antenna_correlation(link: EmReceiver) -> Any:
+    """Between the pairs of a receive and a transmit antenna."""
+
+    def along(antennas: int, correlation: float) -> Any:
+        return correlation ** np.abs(np.arange(antennas)[:, None] - np.arange(antennas))
+
+    return np.kron(
+        along(link.receive_antennas, link.receive_correlation),
+        along(link.transmit_antennas, link.transmit_correlation),
+    )
+
+
+def with_true_channel(
+    link: EmReceiver, received: Complex, noise_variance: float, channel: Complex
+) -> Reception:
+    """A baseline that is given the channel at all subcarriers."""
+    return _Frame(link, received, noise_variance).detect(
+        [(each[..., link._band], 0.0) for each in channel]
+    )
+
+
+class _Frame:
+    """The work on one frame."""
+
+    def __init__(self, link: EmReceiver, received: ArrayLike, noise_variance: float) -> None:
+        self.link, self.layouts = link, link._layouts
+        self.blocks = np.split(
+            checked_frame(received, link.frame_shape)[..., link._band], link.blocks
+        )
+        self.noise = checks.number("noise_variance", noise_variance, 0) + link._left_out + 1e-9
+
+    def maximise(self, block: int, belief: Belief, moments: Moments) -> Belief:
+        """The chapter's (34). Alamouti's code makes the information the same for every pair."""
+        basis, antennas = self.link._basis, self.link.transmit_antennas
+        information = adjoint(basis) * (moments.energy.sum(axis=0) / antennas) @ basis
+        evidence = (
+            np.einsum("tak,trk->rak", space_time(moments.mean).conj(), self.blocks[block])
+            @ basis.conj()
+        )
+        pairs = np.eye(antennas * self.link.receive_antennas)
+        return kalman.inform(
+            belief, np.kron(pairs, information) / self.noise, evidence.reshape(-1, 1) / self.noise
+        )
+
+    def response(self, belief: Belief) -> tuple[Complex, Any]:
+        """The channel on the band, and its error variance on each carrier."""
+        basis, shape = (
+            self.link._basis,
+            (self.link.receive_antennas, self.link.transmit_antennas, -1),
+        )
+        pairs, rank = math.prod(shape[:2]), basis.shape[1]
+        own = np.einsum("pipj->ij", belief.covariance.reshape(pairs, rank, pairs, rank)) / pairs
+        return belief.mean.reshape(shape) @ basis.T, np.sum(basis @ own * basis.conj(), axis=1).real
+
+    def equalize(self, block: int, channel: Complex, error: Any) -> tuple[Complex, Any]:
+        """The symbols and their variance. The channel's error counts as noise: without that,
+        early decisions look certain, and iterating only confirms them."""
+        symbols, gain = combine(self.blocks[block], channel)
+        return symbols, (self.noise + error) / (gain + 1e-30)
+
+    def expect(self, block: int, belief: Belief) -> Moments:
+        symbols, variance = self.equalize(block, *self.response(belief))
+        if self.link.schedule == "em_mmse":
+            variance = variance * 1e-6  # Hard decisions.
+        return self.layouts[block].expect(symbols, variance, self.link.code == "in_loop")
+
+    def forward(self, moments: Sequence[Moments], iterations: int) -> list[Belief]:
+        beliefs, expected = [], self.link._prior
+        for block, start in enumerate(moments):
+            belief = self.maximise(block, expected, start)
+            for _ in range(iterations):
+                belief = self.maximise(block, expected, self.expect(block, belief))
+            beliefs.append(belief)
+            expected = kalman.predict(belief, *self.link._dynamics)
+        return beliefs
+
+    def estimate(self) -> list[Belief]:
+        link, pilots = self.link, [layout.known for layout in self.layouts]
+        if link.schedule == "em_mmse":
+            beliefs = [self.maximise(0, link._prior, pilots[0])] * link.blocks
+            for block in range(link.blocks):
+                beliefs[block] = beliefs[max(block - 1, 0)]
+                for _ in range(link.iterations):
+                    beliefs[block] = self.maximise(
+                        block, link._prior, self.expect(block, beliefs[block])
+                    )
+            return beliefs
+        beliefs = self.forward(
+            pilots, link.iterations if link.schedule in ("forward", "helix") else 0
+        )
+        if link.schedule != "forward":
+            beliefs = kalman.smooth(beliefs, *link._dynamics)
+        for _ in range(link.iterations if link.schedule == "cyclic" else 0):
+            moments = [self.expect(block, belief) for block, belief in enumerate(beliefs)]
+            beliefs = kalman.smooth(self.forward(moments, 0), *link._dynamics)
+        return beliefs
+
+    def detect(self, responses: Sequence[tuple[Complex, Any]]) -> Reception:
+        symbols, bits = [], []
+        for block, layout in enumerate(self.layouts):
+            equalized, variance = self.equalize(block, *responses[block])
+            symbols.append(equalized[:, layout.is_data].ravel())
+            bits.append(layout.decide(equalized, variance))
+        channel = np.array([response for response, _ in responses])
+        return Reception(np.concatenate(symbols), np.concatenate(bits), channel)
