@@ -3,6 +3,7 @@
 
 set(ENABLE_TESTING OFF CACHE BOOL "GNU Radio's own C++ tests, which would need Boost.Test")
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fft fec)
+find_package(ZLIB REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3f fftw3)
 

@@ -79,7 +79,7 @@ def full_channel_matrix(gains):
 @pytest.mark.parametrize("length", [1, 3, 5])
 def test_decoupling_against_the_full_channel_matrix(length):
     receiver, coefficients = VssoReceiver(observation_length=length), noise(0, 4, 2)
-    decoupling = receiver._by_delay.reshape(8, -1)
+    decoupling = receiver._decoupling
 
     def observed(coefficients):
         matrix = full_channel_matrix(receiver._basis @ coefficients.T)
@@ -112,7 +112,9 @@ def test_vsso_is_near_vsvo_and_ahead_of_lmmse():
 
     decoupled = error_db()
     assert error_db(method="vsvo") - 0.1 < decoupled < error_db(method="vsvo") + 1
-    assert decoupled < min(error_db(smoothed=False) - 1, error_db(method="lmmse") - 3)
+    assert decoupled < min(
+        error_db(smoothed=False) - 1, error_db(method="lmmse", cluster="impulse") - 3
+    )
     assert error_db(observation_length=5) < decoupled < error_db(observation_length=1)
     assert error_db(observation_length=1, method="vsvo") == pytest.approx(
         error_db(observation_length=1)

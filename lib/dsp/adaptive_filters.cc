@@ -10,8 +10,8 @@ template <class Gain>
 void track(const pilot_block& block, Gain gain_at)
 {
     for (int row = 0; row < block.rows; ++row) {
-        const float* in = block.readings.data + row * block.readings.stride;
-        float* out = block.estimates.data + row * block.estimates.stride;
+        const float* in = block.readings.row(row);
+        float* out = block.estimates.row(row);
         cfloat estimate;
         float gain = 0, gains = 0, residual = 0;
         for (int k = 0; k < block.pilots; ++k) {
@@ -26,7 +26,7 @@ void track(const pilot_block& block, Gain gain_at)
         const float mean_gain = gains / block.pilots, noise = block.noise_variance;
         const float error = std::max(residual / block.pilots + (2 * mean_gain - 1) * noise,
                                      mean_gain / (2 - mean_gain) * noise);
-        std::fill_n(block.errors.data + row * block.errors.stride, block.pilots, error);
+        std::fill_n(block.errors.row(row), block.pilots, error);
     }
 }
 

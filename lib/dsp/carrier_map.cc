@@ -7,6 +7,8 @@ carrier_map::carrier_map(const carrier_plan& plan) : d_plan(plan)
 {
     for (const int k : plan.data)
         d_bins.push_back(plan.bin(k));
+    for (const auto run : runs_of(d_bins, 1))
+        d_runs.push_back({d_bins[run.first], run.count});
     for (const int parity : {0, 1}) {
         d_pilots[parity].resize(plan.subcarriers);
         for (size_t p = 0; p < plan.pilots.size(); ++p)

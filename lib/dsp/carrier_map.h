@@ -3,6 +3,8 @@
 
 #include "carrier_plan.h"
 
+#include <cstring>
+
 namespace gr::fbmc_oqam::dsp {
 
 /// Places data symbols and pilots on their subcarriers, and takes the data off again.
@@ -24,14 +26,23 @@ public:
     template <class T>
     void extract(const T* in, size_t vectors, T* data) const
     {
+        const T* end = data + vectors * data_size();
         for (size_t l = 0; l < vectors; ++l, in += subcarriers())
-            for (const int bin : d_bins)
-                *data++ = in[bin];
+            for (const index_run run : d_runs) {
+                // Runs are short: one copy of a fixed size, overwritten later, beats a loop.
+                if (run.count <= 8 && run.first + 8 <= subcarriers() && end - data >= 8)
+                    std::memcpy(data, in + run.first, 8 * sizeof(T));
+                else
+                    std::copy_n(in + run.first, run.count, data);
+                data += run.count;
+            }
     }
 
 private:
     carrier_plan d_plan;
     std::vector<int> d_bins;
+    /// The same, as stretches of neighbours.
+    std::vector<index_run> d_runs;
     /// Vectors of pilots alone, for even and odd symbols.
     std::vector<cfloat> d_pilots[2];
 };

@@ -11,10 +11,10 @@ class carrier_tracker
 {
 public:
     carrier_tracker(size_t carriers, int order, float noise_variance)
-        : d_carriers(carriers), d_groups(ceil_div(carriers, width),
-                                         filters(checked_ar_order(order),
-                                                 filters::real{} + noise_variance + least_variance))
+        : d_carriers(carriers), d_groups(ceil_div(carriers, width))
     {
+        for (filters& group : d_groups)
+            group.start(checked_ar_order(order), filters::real{} + noise_variance);
     }
 
     size_t carriers() const { return d_carriers; }

@@ -71,8 +71,17 @@ void comb_pilots::read(const cfloat* vectors, size_t count, uint64_t first_vecto
 {
     for (size_t n = 0; n < count; ++n, vectors += d_subcarriers) {
         const cfloat* inverse = d_inverse_response[(first_vector + n) % 4];
-        for (const int bin : d_bins)
-            *readings++ = vectors[bin] * *inverse++;
+        const size_t pilots = d_bins.size();
+        std::transform(d_bins.begin(), d_bins.end(), readings,
+                       [=](int bin) { return vectors[bin]; });
+        simd::run([=, z = as_floats(readings), w = as_floats(inverse)](auto unit) {
+            size_t p = 0;
+            for (; p + unit.width / 2 <= pilots; p += unit.width / 2)
+                unit.store(z + 2 * p, unit.times(unit.load(z + 2 * p), unit.load(w + 2 * p)));
+            for (; p < pilots; ++p)
+                readings[p] *= inverse[p];
+        });
+        readings += pilots;
     }
 }
 

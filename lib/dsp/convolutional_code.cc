@@ -20,13 +20,6 @@ struct shorts {
     typedef uint16_t words __attribute__((vector_size(2 * Lanes)));
 };
 
-/// Lanes from Start on of a and b, by turns.
-template <int Start, class Vector, int... Lane>
-Vector interleave(Vector a, Vector b, std::integer_sequence<int, Lane...>)
-{
-    return __builtin_shufflevector(a, b, (Start + Lane / 2 + Lane % 2 * sizeof...(Lane))...);
-}
-
 /// A state is the last six bits, newest lowest, so states i and i + 32 lead to 2i and 2i + 1.
 /// Both polynomials use the first and last bit: the four branches have metrics m, -m, -m, m.
 template <int Lanes>
@@ -62,10 +55,10 @@ void add_compare_select(const int16_t* soft, size_t words, uint16_t* decisions)
                 };
                 const auto even = select(path[g] + m, path[groups + g] - m);
                 const auto odd = select(path[g] - m, path[groups + g] + m);
-                next[2 * g] = interleave<0>(even.first, odd.first, lanes);
-                next[2 * g + 1] = interleave<Lanes / 2>(even.first, odd.first, lanes);
-                next_trail[2 * g] = interleave<0>(even.second, odd.second, lanes);
-                next_trail[2 * g + 1] = interleave<Lanes / 2>(even.second, odd.second, lanes);
+                next[2 * g] = simd::interleave<0>(even.first, odd.first, lanes);
+                next[2 * g + 1] = simd::interleave<Lanes / 2>(even.first, odd.first, lanes);
+                next_trail[2 * g] = simd::interleave<0>(even.second, odd.second, lanes);
+                next_trail[2 * g + 1] = simd::interleave<Lanes / 2>(even.second, odd.second, lanes);
             }
             for (int g = 0; g < 2 * groups; ++g) {
                 path[g] = next[g];

@@ -5,6 +5,42 @@
 
 namespace gr::fbmc_oqam::dsp {
 
+namespace {
+
+/// lanes[i][lane] = rows[lane][i]. Lanes beyond `used` repeat the last row.
+template <class Unit>
+void to_lanes(const float* rows, size_t stride, int used, int count, float* lanes)
+{
+    simd::for_each_vector(Unit{}, count, [=](auto unit, int i) {
+        for (int first = 0; first < Unit::width; first += unit.width) {
+            typename decltype(unit)::vector tile[unit.width];
+            for (int n = 0; n < unit.width; ++n)
+                tile[n] = unit.load(rows + std::min(first + n, used - 1) * stride + i);
+            unit.transpose(tile);
+            for (int n = 0; n < unit.width; ++n)
+                unit.store(lanes + (i + n) * Unit::width + first, tile[n]);
+        }
+    });
+}
+
+template <class Unit>
+void from_lanes(const float* lanes, int used, int count, float* rows, size_t stride)
+{
+    simd::for_each_vector(Unit{}, count, [=](auto unit, int i) {
+        for (int first = 0; first < Unit::width; first += unit.width) {
+            typename decltype(unit)::vector tile[unit.width];
+            for (int n = 0; n < unit.width; ++n)
+                tile[n] = unit.load(lanes + (i + n) * Unit::width + first);
+            unit.transpose(tile);
+            for (int n = 0; n < unit.width; ++n)
+                if (first + n < used)
+                    unit.store(rows + (first + n) * stride + i, tile[n]);
+        }
+    });
+}
+
+} // namespace
+
 dual_kalman::dual_kalman(int order, double bound)
     : d_coefficients(checked_ar_order(order)), d_slack(1 / (1 - 1 / (bound * bound)))
 {
@@ -14,49 +50,37 @@ template <class Unit, int FixedOrder, bool Robust>
 void dual_kalman::run(const pilot_block& block)
 {
     constexpr int width = Unit::width;
+    using vector = typename Unit::vector;
+    const int pilots = block.pilots;
+    float *values = d_lanes.data(), *errors = values + 2 * width * pilots;
     for (int first = 0; first < block.rows; first += width) {
         const int used = std::min(width, block.rows - first);
-        float* lanes = d_lanes.data();
-        for (int lane = 0; lane < width; ++lane) {
-            const float* in =
-                block.readings.data + (first + std::min(lane, used - 1)) * block.readings.stride;
-            for (int k = 0; k < block.pilots; ++k) {
-                lanes[3 * k * width + lane] = in[2 * k];
-                lanes[(3 * k + 1) * width + lane] = in[2 * k + 1];
-            }
+        to_lanes<Unit>(block.readings.row(first), block.readings.stride, used, 2 * pilots, values);
+        vector real{}, imag{};
+        for (const float* at = values; at < errors; at += 2 * width) {
+            real += Unit::load(at) * Unit::load(at);
+            imag += Unit::load(at + width) * Unit::load(at + width);
         }
-        typename Unit::vector level{};
-        for (int k = 0; k < block.pilots; ++k) {
-            const auto re = Unit::load(lanes + 3 * k * width);
-            const auto im = Unit::load(lanes + (3 * k + 1) * width);
-            level += re * re + im * im;
-        }
-        level = level / float(block.pilots) + 1e-30f;
-        const auto size = Unit::sqrt(level), scale = 1 / size;
+        const vector level = (real + imag) / float(pilots) + 1e-30f, size = Unit::sqrt(level),
+                     scale = 1 / size;
 
-        dual_kalman_filters<Unit, FixedOrder, Robust> state(
-            int(d_coefficients.size()), block.noise_variance / level + least_variance, d_slack);
-        for (int k = 0; k < block.pilots; ++k) {
-            float* at = lanes + 3 * k * width;
+        dual_kalman_filters<Unit, FixedOrder, Robust> state;
+        state.start(int(d_coefficients.size()), block.noise_variance / level, d_slack);
+        for (int k = 0; k < pilots; ++k) {
+            float* at = values + 2 * k * width;
             state.step({Unit::load(at) * scale, Unit::load(at + width) * scale}, 1.0f / (k + 1));
             Unit::store(at, state.h[0].re * size);
             Unit::store(at + width, state.h[0].im * size);
-            Unit::store(at + 2 * width, state.P[0][0].re * level);
+            Unit::store(errors + k * width, state.P[0][0].re * level);
         }
 
-        for (int lane = 0; lane < used; ++lane) {
-            float* out = block.estimates.data + (first + lane) * block.estimates.stride;
-            float* error = block.errors.data + (first + lane) * block.errors.stride;
-            for (int k = 0; k < block.pilots; ++k) {
-                out[2 * k] = lanes[3 * k * width + lane];
-                out[2 * k + 1] = lanes[(3 * k + 1) * width + lane];
-                error[k] = lanes[(3 * k + 2) * width + lane];
-            }
-        }
-        const auto last_row = [=](typename Unit::vector value) {
-            float values[width];
-            Unit::store(values, value);
-            return values[used - 1];
+        from_lanes<Unit>(values, used, 2 * pilots, block.estimates.row(first),
+                         block.estimates.stride);
+        from_lanes<Unit>(errors, used, pilots, block.errors.row(first), block.errors.stride);
+        const auto last_row = [=](vector value) {
+            float lanes[width];
+            Unit::store(lanes, value);
+            return lanes[used - 1];
         };
         for (int i = 0; i < state.order(); ++i)
             d_coefficients[i] = {-last_row(state.a[i].re), -last_row(state.a[i].im)};

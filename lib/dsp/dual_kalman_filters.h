@@ -18,6 +18,11 @@ struct complex_lanes {
         return {re * b.re - im * b.im, re * b.im + im * b.re};
     }
     complex_lanes operator*(Vector b) const { return {re * b, im * b}; }
+    /// This plus a b, in four fused multiply-adds.
+    complex_lanes plus(complex_lanes a, complex_lanes b) const
+    {
+        return {re + a.re * b.re - a.im * b.im, im + a.re * b.im + a.im * b.re};
+    }
     complex_lanes conj() const { return {re, -im}; }
     Vector power() const { return re * re + im * im; }
 };
@@ -53,9 +58,13 @@ struct dual_kalman_filters {
 
     int order() const { return FixedOrder ? FixedOrder : free_order; }
 
-    dual_kalman_filters(int free_order, real noise, float slack = 1)
-        : free_order(free_order), slack(slack), noise(noise), drive(real{} + 1)
+    /// The paper's starting values, for readings of unit power.
+    void start(int ar_order, real noise_variance, float noise_slack = 1)
     {
+        free_order = ar_order;
+        slack = noise_slack;
+        noise = noise_variance + least_variance;
+        drive = real{} + 1;
         for (int i = 0; i < order(); ++i) {
             h[i] = a[i] = complex{};
             for (int j = 0; j < order(); ++j)
@@ -71,7 +80,7 @@ struct dual_kalman_filters {
         for (int j = 0; j < order(); ++j) {
             f[j] = h[0] * S[0][j];
             for (int i = 1; i < order(); ++i)
-                f[j] = f[j] + h[i] * S[i][j];
+                f[j] = f[j].plus(h[i], S[i][j]);
             total += f[j].power();
         }
         const real inverse = 1 / total, doubted = Robust ? slack * variance : variance;
@@ -80,10 +89,10 @@ struct dual_kalman_filters {
         for (int i = 0; i < order(); ++i) {
             complex cross = S[i][0] * f[0].conj();
             for (int j = 1; j < order(); ++j)
-                cross = cross + S[i][j] * f[j].conj();
-            a[i] = a[i] + cross * (surprise * inverse);
+                cross = cross.plus(S[i][j], f[j].conj());
+            a[i] = a[i].plus(cross, surprise * inverse);
             for (int j = 0; j < order(); ++j)
-                S[i][j] = S[i][j] - cross * (f[j] * shrink);
+                S[i][j] = S[i][j].plus(cross, f[j] * -shrink);
         }
     }
 
@@ -91,7 +100,7 @@ struct dual_kalman_filters {
     {
         complex sum = a[0] * h[0];
         for (int i = 1; i < order(); ++i)
-            sum = sum + a[i] * h[i];
+            sum = sum.plus(a[i], h[i]);
         return sum;
     }
 
@@ -103,9 +112,10 @@ struct dual_kalman_filters {
         complex column[room];
         real spread{};
         for (int i = 0; i < order(); ++i) {
-            column[i] = P[i][0] * a[0].conj();
-            for (int j = 1; j < order(); ++j)
-                column[i] = column[i] + P[i][j] * a[j].conj();
+            column[i] = a[i].conj() * P[i][i].re;
+            for (int j = 0; j < order(); ++j)
+                if (j != i)
+                    column[i] = column[i].plus(P[i][j], a[j].conj());
             spread += (a[i] * column[i]).re;
         }
         const real prior = Unit::max(spread, real{}) + drive;
@@ -121,7 +131,7 @@ struct dual_kalman_filters {
         const real doubted = Robust ? slack * noise : noise;
         const real shrink = Robust ? 1 / (prior + doubted) : inverse;
         for (int i = order() - 1; i > 0; --i) {
-            h[i] = h[i - 1] + column[i - 1] * (innovation * inverse);
+            h[i] = h[i - 1].plus(column[i - 1], innovation * inverse);
             for (int j = order() - 1; j > 0; --j)
                 P[i][j] = P[i - 1][j - 1] - column[i - 1] * shrink * column[j - 1].conj();
             P[i][i] = {Unit::max(P[i][i].re, real{}), real{}};

@@ -14,14 +14,16 @@ constexpr float infinity = std::numeric_limits<float>::infinity();
 
 /// Writes (re, im) / gain and the variance noise / gain, under the rules for MMSE and dead
 /// subcarriers. The shrink is 1 for MMSE and 0 without.
-inline void write(float re, float im, float gain, float noise, float shrink, float* symbol,
-                  float* variance)
+template <class Unit, class Vector>
+void write(Unit unit, Vector re, Vector im, Vector gain, float noise, float shrink, float* symbol,
+           float* variance)
 {
-    const float scale = 1 / (gain + shrink * noise), x = re * scale, y = im * scale;
-    const bool alive = (gain > 0) & (gain < infinity) & (std::abs(x) + std::abs(y) < infinity);
-    symbol[0] = alive ? x : 0;
-    symbol[1] = alive ? y : 0;
-    *variance = alive ? noise * scale : infinity;
+    const Vector scale = 1 / (gain + unit.if_zero(gain, Vector{}, Vector{} + shrink * noise)),
+                 x = re * scale, y = im * scale;
+    // Zero, unless something is not finite or the gain is zero.
+    const Vector fault = (x + y + gain) * 0;
+    unit.store_complex(symbol, unit.if_zero(fault, x, Vector{}), unit.if_zero(fault, y, Vector{}));
+    unit.store(variance, unit.if_zero(fault, noise * scale, Vector{} + infinity));
 }
 
 } // namespace
@@ -51,14 +53,14 @@ size_t equalizer::output_size(size_t vectors) const
 void equalizer::one_tap(const cfloat* in, const cfloat* channel, float noise, index_run band,
                         cfloat* out, float* variance) const
 {
-    simd::run([=, shrink = float(d_settings.mmse)](auto) {
-        const float *s = as_floats(in), *h = as_floats(channel);
-#pragma omp simd
-        for (ptrdiff_t k = band.first; k < band.first + band.count; ++k) {
-            const float a = h[2 * k], b = h[2 * k + 1], x = s[2 * k], y = s[2 * k + 1];
-            write(x * a + y * b, y * a - x * b, a * a + b * b, noise, shrink,
-                  as_floats(out) + 2 * k, variance + k); // (38)
-        }
+    simd::run([=, shrink = float(d_settings.mmse)](auto widest) {
+        simd::for_each_vector(widest, band.count, [=](auto unit, int i) {
+            const int k = band.first + i;
+            const auto [a, b] = unit.load_complex(as_floats(channel + k));
+            const auto [x, y] = unit.load_complex(as_floats(in + k));
+            write(unit, x * a + y * b, y * a - x * b, a * a + b * b, noise, shrink,
+                  as_floats(out + k), variance + k); // (38)
+        });
     });
 }
 
@@ -93,8 +95,8 @@ void equalizer::multi_tap(const cfloat* in, const cfloat* channel, float noise, 
         }
         const cfloat sum = inverse[1] * in[k] + (inverse[2] - inverse[0]) * slope * cfloat(0, -1) +
                            2.f * (inverse[2] + inverse[0] - 2.f * inverse[1]) * curvature;
-        write(sum.real(), sum.imag(), gain, noise * noise_gain / gain, d_settings.mmse,
-              as_floats(out + k), variance + k);
+        write(simd::scalar{}, sum.real(), sum.imag(), gain, noise * noise_gain / gain,
+              d_settings.mmse, as_floats(out + k), variance + k);
     }
 }
 

@@ -5,7 +5,7 @@
 #include "field_codec.h"
 #include "sequence.h"
 
-#include <boost/crc.hpp>
+#include <zlib.h>
 
 namespace gr::fbmc_oqam::dsp {
 namespace {
@@ -16,13 +16,6 @@ constexpr size_t least_header_bits = 320;
 constexpr size_t least_tone_pairs = 18;
 /// The receiver holds a whole frame.
 constexpr size_t most_frame_samples = 1 << 24;
-
-uint32_t crc32(const uint8_t* bytes, size_t count)
-{
-    boost::crc_32_type crc;
-    crc.process_bytes(bytes, count);
-    return crc.checksum();
-}
 
 } // namespace
 
@@ -52,14 +45,14 @@ mcs mcs::named(const std::string& name)
 
 void append_crc(uint8_t* bytes, size_t count, size_t crc_bytes)
 {
-    const uint32_t crc = crc32(bytes, count);
+    const uint32_t crc = ::crc32(0, bytes, count);
     for (size_t i = 0; i < crc_bytes; ++i)
         bytes[count + i] = crc >> 8 * i;
 }
 
 bool has_crc(const uint8_t* bytes, size_t count, size_t crc_bytes)
 {
-    const uint32_t crc = crc32(bytes, count);
+    const uint32_t crc = ::crc32(0, bytes, count);
     for (size_t i = 0; i < crc_bytes; ++i)
         if (bytes[count + i] != uint8_t(crc >> 8 * i))
             return false;

@@ -21,13 +21,15 @@ void frame_survey::find_interferers(const cfloat* vectors, size_t rows)
 {
     const size_t size = d_plan.subcarriers;
     d_squares.assign(2 * size, 0);
-    for (size_t row = 0; row < rows; ++row)
-        for (const auto band : d_plan.bands)
-            simd::run([band, x = as_floats(vectors + row * size), sums = d_squares.data()](auto) {
+    simd::run([&, rows, sums = d_squares.data()](auto) {
+        for (size_t row = 0; row + 1 < rows; row += 2)
+            for (const auto band : d_plan.bands) {
+                const float *x = as_floats(vectors + row * size), *y = x + 2 * size;
 #pragma omp simd
                 for (int i = 2 * band.first; i < 2 * (band.first + band.count); ++i)
-                    sums[i] += x[i] * x[i];
-            });
+                    sums[i] += x[i] * x[i] + y[i] * y[i];
+            }
+    });
     const int count = int(d_power.size()), reach = 4;
     for (int i = 0; i < count; ++i) {
         const int bin = d_plan.bin(d_plan.occupied[i]);
@@ -83,7 +85,8 @@ void frame_survey::fit_pilot_frequencies(const cfloat* vectors, int rows)
     double total = 0, k = 0, kk = 0, angle = 0, k_angle = 0;
     for (size_t p = 0; p < pilots; ++p) {
         const cdouble turn = cdouble(d_turns[0][p]) * std::conj(common);
-        const double weight = std::sqrt(power(turn)), phase = std::arg(turn), at = d_plan.pilots[p];
+        const double weight = std::sqrt(power(turn)),
+                     phase = std::arg(cfloat(turn / (weight + 1e-300))), at = d_plan.pilots[p];
         total += weight;
         k += weight * at;
         kk += weight * at * at;

@@ -56,13 +56,17 @@ interpolator::interpolator(const carrier_plan& plan, interpolation kind, int mar
         home.first_pilot = std::min(home.first_pilot, first);
         home.end_pilot = std::max(home.end_pilot, first + count);
     }
-    int rows = 0;
+    for (const stencil shape : d_stencils) {
+        const auto mirror =
+            known.find({shape.pilots, (shape.pilots - 1) * spacing - shape.position});
+        d_mirrors.push_back(mirror == known.end() ? int(d_stencils.size()) : mirror->second);
+    }
     for (group& each : d_groups) {
         each.first_pilot = std::min(each.first_pilot, each.end_pilot);
-        each.offset = rows;
-        rows += each.end_pilot - each.first_pilot;
+        each.offset = d_weight_rows;
+        d_weight_rows += each.end_pilot - each.first_pilot;
     }
-    d_weights.reset(2 * rows, group_size);
+    d_weights.reset(2 * d_weight_rows, group_size);
     d_stencil_weights.reset(d_stencils.size(), d_window);
 
     if (kind == interpolation::adaptive || kind == interpolation::lowpass) {
@@ -92,27 +96,41 @@ void interpolator::tune(const std::vector<float>& profile, double noise)
 {
     d_wiener.set_profile(profile, noise);
     for (size_t i = 0; i < d_stencils.size(); ++i)
-        d_wiener.execute(d_stencils[i].pilots, d_stencils[i].position, d_stencil_weights[i]);
+        if (const int mirror = d_mirrors[i]; mirror < int(i))
+            std::transform(d_stencil_weights[mirror],
+                           d_stencil_weights[mirror] + d_stencils[i].pilots,
+                           std::make_reverse_iterator(d_stencil_weights[i] + d_stencils[i].pilots),
+                           [](cfloat weight) { return std::conj(weight); });
+        else
+            d_wiener.execute(d_stencils[i].pilots, d_stencils[i].position, d_stencil_weights[i]);
     spread_weights();
 }
 
 void interpolator::spread_weights()
 {
+    // The rows for the pilots' real parts, and from them those for the imaginary parts.
     for (const target& each : d_targets) {
         const group& home = d_groups[each.bin / group_size];
-        const int first = home.offset + each.first_pilot - home.first_pilot;
-        for (int i = 0; i < d_stencils[each.stencil].pilots; ++i)
-            set_weight(d_weights, first + i, each.bin % group_size,
-                       d_stencil_weights[each.stencil][i]);
+        cfloat* to = d_weights[2 * (home.offset + each.first_pilot - home.first_pilot)] +
+                     each.bin % group_size;
+        const cfloat* from = d_stencil_weights[each.stencil];
+        for (int i = 0, count = d_stencils[each.stencil].pilots; i < count; ++i)
+            std::memcpy(as_floats(to + 2 * i * group_size), from + i, sizeof(cfloat));
     }
+    simd::run([weights = as_floats(d_weights[0]), rows = d_weight_rows](auto unit) {
+        for (int row = 0; row < rows; ++row)
+            for (int i = 0; i < simd::max_width; i += unit.width) {
+                float* at = weights + 2 * row * simd::max_width + i;
+                unit.store(at + simd::max_width, unit.times_j(unit.load(at)));
+            }
+    });
 }
 
 void interpolator::execute(const cfloat* estimates, size_t rows, strided<float> channel) const
 {
     if (d_kind == interpolation::none) {
         for (size_t row = 0; row < rows; ++row)
-            std::copy_n(as_floats(estimates + row * d_inputs), 2 * d_inputs,
-                        channel.data + row * channel.stride);
+            std::copy_n(as_floats(estimates + row * d_inputs), 2 * d_inputs, channel.row(row));
         return;
     }
     for (const group& each : d_groups) {

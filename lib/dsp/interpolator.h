@@ -50,8 +50,10 @@ private:
     void spread_weights();
 
     interpolation d_kind;
-    int d_subcarriers, d_inputs, d_window;
+    int d_subcarriers, d_inputs, d_window, d_weight_rows = 0;
     std::vector<stencil> d_stencils;
+    /// For each, the one as far from the other end, whose weights are its own reflected.
+    std::vector<int> d_mirrors;
     std::vector<target> d_targets;
     std::vector<group> d_groups;
     wiener_weights d_wiener;

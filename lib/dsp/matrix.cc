@@ -40,9 +40,8 @@ void multiply(strided<const float> left, strided<const float> right, strided<flo
             size_t row = 0;
             const auto sweep = [&](auto height) {
                 for (; row + height <= rows; row += height)
-                    tile<Unit, height>(left.data + row * left.stride, left.stride,
-                                       right.data + column, right.stride,
-                                       out.data + row * out.stride + column, out.stride, inner);
+                    tile<Unit, height>(left.row(row), left.stride, right.data + column,
+                                       right.stride, out.row(row) + column, out.stride, inner);
             };
             sweep(std::integral_constant<int, Unit::width / 2>{});
             sweep(std::integral_constant<int, Unit::width / 4>{});

@@ -39,6 +39,8 @@ struct strided {
     Float* data;
     size_t stride;
 
+    Float* row(size_t index) const { return data + index * stride; }
+
     template <class T>
     strided(T* first, size_t items_per_row)
         : data(reinterpret_cast<Float*>(first)), stride(items_per_row * sizeof(T) / sizeof(float))

@@ -16,7 +16,7 @@ constexpr int tone_step = 4;
 preamble_detector::preamble_detector(const frame_format& format)
     : d_subcarriers(format.plan.subcarriers), d_tones(format.tones),
       d_pair_signs((d_tones.back() - d_tones.front()) / 2),
-      d_transform(2 * d_subcarriers, direction::forward), d_sums(1, shifts)
+      d_transform(2 * d_subcarriers, direction::forward), d_sums(2, shifts)
 {
     int pairs = 0;
     for (size_t i = 0; i + 1 < d_tones.size(); ++i)
@@ -26,6 +26,8 @@ preamble_detector::preamble_detector(const frame_format& format)
                 -format.tone_signs[i] * format.tone_signs[i + 1];
             ++pairs;
         }
+    for (const float sign : d_pair_signs)
+        d_pairs.push_back(std::abs(sign));
     d_threshold = false_alarm_exponent * pairs;
     for (const float weight : hann_taper(2 * d_subcarriers))
         d_taper.insert(d_taper.end(), 2, weight);
@@ -71,20 +73,28 @@ preamble_detector::sighting preamble_detector::execute(const cfloat* window)
     multiply({d_pair_signs.data(), 0}, {d_steps.data(), tone_step}, d_sums, 1, d_pair_signs.size(),
              2 * shifts);
 
-    sighting best;
-    for (int shift = -most_shift; shift <= most_shift; ++shift) {
-        const cfloat sum = d_sums[0][most_shift + shift];
-        if (!(power(sum) > d_threshold))
-            continue;
-        // Without noise, the skirts of the tones and of the preamble have the right phases too,
-        // so size counts as well, through a root that no single bin can dominate.
-        float size = 0;
-        for (const int tone : d_tones)
-            size += std::sqrt(std::sqrt(power(d_bins[bin_of(tone, shift)])));
-        if (const float score = size * std::sqrt(power(sum)); score > best.score)
-            best = {score, shift, -std::arg(sum) * d_subcarriers / (4 * pi)};
-    }
-    return best;
+    const cfloat* sums = d_sums[0];
+    const auto stands_out = [this](cfloat sum) { return power(sum) > d_threshold; };
+    if (std::none_of(sums, sums + shifts, stands_out))
+        return {};
+
+    // Without noise, the skirts of the tones and of the preamble have the right phases too, so
+    // size counts as well, through a root that no single bin can dominate.
+    simd::run([in = as_floats(d_bins.data()), out = as_floats(d_steps.data()),
+               floats = 2 * d_bins.size()](auto unit) {
+        for (size_t i = 0; i < floats; i += unit.width)
+            unit.store(out + i, unit.rough_inverse_root(unit.rough_inverse_root(
+                                    unit.power(unit.load(in + i)) + 1e-36f)));
+    });
+    multiply({d_pairs.data(), 0}, {d_steps.data(), tone_step}, {d_sums[1], 0}, 1, d_pairs.size(),
+             2 * shifts);
+    int best = 0;
+    float best_score = 0;
+    for (int i = 0; i < shifts; ++i)
+        if (const float score = d_sums[1][i].real() * std::sqrt(power(sums[i]));
+            stands_out(sums[i]) && score > best_score)
+            std::tie(best, best_score) = std::pair(i, score);
+    return {best_score, best - most_shift, -std::arg(sums[best]) * d_subcarriers / (4 * pi)};
 }
 
 double preamble_detector::carrier_offset(const cfloat* window, int shift)

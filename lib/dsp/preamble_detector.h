@@ -41,7 +41,8 @@ private:
     int d_subcarriers;
     std::vector<int> d_tones;
     /// The product of the signs of each tone and the next; zero where either is missing.
-    std::vector<float> d_pair_signs;
+    /// And its size.
+    std::vector<float> d_pair_signs, d_pairs;
     float d_threshold;
     aligned_vector<float> d_taper;
     fft<float> d_transform;

@@ -50,7 +50,7 @@ private:
 
     std::vector<cfloat> d_coefficients;
     float d_drive_variance = 0, d_slack;
-    /// For each pilot: a vector of real parts, one of imaginary parts, one of error variances.
+    /// A vector for each pilot's real and imaginary part, and then one for each error variance.
     aligned_vector<float> d_lanes;
 };
 

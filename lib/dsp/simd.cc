@@ -3,8 +3,6 @@
 
 #include "common.h"
 
-#include <atomic>
-
 namespace gr::fbmc_oqam::dsp::simd {
 namespace {
 
@@ -23,9 +21,9 @@ level widest()
 #endif
 }
 
-std::atomic<level> selected{widest()};
-
 } // namespace
+
+std::atomic<level> selected{widest()};
 
 std::vector<std::string> available()
 {
@@ -33,8 +31,6 @@ std::vector<std::string> available()
     names.resize(int(widest()) + 1);
     return names;
 }
-
-level active() { return selected.load(std::memory_order_relaxed); }
 
 void select(const std::string& name)
 {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
 #include <cstdint>
 #include <cstring>
 #include <string>
@@ -20,7 +21,8 @@ enum class level { portable, avx2, avx512 };
 
 /// Names of the sets that this CPU can run, narrowest first.
 std::vector<std::string> available();
-level active();
+extern std::atomic<level> selected;
+inline level active() { return selected.load(std::memory_order_relaxed); }
 /// Selects a set for the whole process, to compare one against another.
 void select(const std::string& name);
 
@@ -32,6 +34,13 @@ struct floats {
     typedef float type __attribute__((vector_size(Width * sizeof(float))));
     typedef uint32_t bits __attribute__((vector_size(Width * sizeof(float))));
 };
+
+/// Lanes from Start on of a and b, by turns.
+template <int Start, class Vector, int... Lane>
+Vector interleave(Vector a, Vector b, std::integer_sequence<int, Lane...>)
+{
+    return __builtin_shufflevector(a, b, (Start + Lane / 2 + Lane % 2 * sizeof...(Lane))...);
+}
 
 /// What the lambda receives: the vector type and its width.
 template <int Width>
@@ -48,6 +57,25 @@ struct unit {
     static void store(float* to, vector value) { std::memcpy(to, &value, sizeof value); }
     static vector max(vector a, vector b) { return a > b ? a : b; }
 
+    /// Lane by lane: a where the test is zero, else b.
+    static vector if_zero(vector test, vector a, vector b)
+    {
+        using bits = typename floats<Width>::bits;
+        const bits is_zero = bits{} - (((bits(test) & 0x7FFFFFFF) - 1) >> 31);
+        return vector((bits(a) & is_zero) | (bits(b) & ~is_zero));
+    }
+    /// Width complex numbers, as their real parts and their imaginary parts.
+    static std::pair<vector, vector> load_complex(const float* from)
+    {
+        const vector low = load(from), high = load(from + Width);
+        return {every_other<0>(low, high, lanes{}), every_other<1>(low, high, lanes{})};
+    }
+    static void store_complex(float* to, vector real, vector imag)
+    {
+        store(to, interleave<0>(real, imag, lanes{}));
+        store(to + Width, interleave<Width / 2>(real, imag, lanes{}));
+    }
+
     /// The same vector as Width / 2 complex numbers, real parts in the even lanes.
     static vector conj(vector z) { return z * alternating(lanes{}); }
     static vector times(vector a, vector b)
@@ -55,10 +83,24 @@ struct unit {
         return pick<~1, 0>(a, lanes{}) * b -
                conj(pick<~1, 1>(a, lanes{})) * pick<~0, 1>(b, lanes{});
     }
+    static vector times_j(vector z) { return pick<~0, 1>(conj(z), lanes{}); }
     static vector reversed(vector z) { return pick<~0, Width - 2>(z, lanes{}); }
     /// |z|^2 in both of its lanes.
     static vector power(vector z) { return z * z + pick<~0, 1>(z * z, lanes{}); }
 
+    /// Rows become columns.
+    static void transpose(vector (&rows)[Width])
+    {
+        for (int stage = 1; stage < Width; stage *= 2) {
+            vector mixed[Width];
+            for (int i = 0; i < Width / 2; ++i) {
+                mixed[2 * i] = interleave<0>(rows[i], rows[i + Width / 2], lanes{});
+                mixed[2 * i + 1] = interleave<Width / 2>(rows[i], rows[i + Width / 2], lanes{});
+            }
+            for (int i = 0; i < Width; ++i)
+                rows[i] = mixed[i];
+        }
+    }
     static float sum(vector value)
     {
         if constexpr (Width > 8)
@@ -87,6 +129,11 @@ private:
     {
         return __builtin_shufflevector(value, value, ((Lane & Keep) ^ Flip)...);
     }
+    template <int First, int... Lane>
+    static vector every_other(vector low, vector high, std::integer_sequence<int, Lane...>)
+    {
+        return __builtin_shufflevector(low, high, (First + 2 * Lane)...);
+    }
     template <int... Lane>
     static vector alternating(std::integer_sequence<int, Lane...>)
     {
@@ -102,6 +149,14 @@ struct scalar {
     static float load(const float* from) { return *from; }
     static void store(float* to, float value) { *to = value; }
     static float max(float a, float b) { return a > b ? a : b; }
+    static float if_zero(float test, float a, float b) { return test == 0 ? a : b; }
+    static std::pair<float, float> load_complex(const float* from) { return {from[0], from[1]}; }
+    static void store_complex(float* to, float real, float imag)
+    {
+        to[0] = real;
+        to[1] = imag;
+    }
+    static void transpose(float (&)[1]) {}
     static float sqrt(float value) { return __builtin_sqrtf(value); }
 };
 

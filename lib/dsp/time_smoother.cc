@@ -12,7 +12,7 @@ constexpr double level_step_db = 5;
 double snr_of(int level) { return std::pow(10, (level + 1) * level_step_db / 10); }
 
 /// From 0.001, which hardly moves within a window, to 0.36 cycles per row.
-double doppler_of(int width) { return 0.001 * std::pow(2, width / 2.0); }
+double doppler_of(int width) { return 0.001 * (1 << width / 2) * (width % 2 ? M_SQRT2 : 1); }
 
 } // namespace
 
@@ -63,7 +63,7 @@ struct time_smoother::model {
 time_smoother::time_smoother() { reset(); }
 time_smoother::~time_smoother() = default;
 
-void time_smoother::reset() { d_likeliest = 3; }
+void time_smoother::reset() { d_likeliest = 0; }
 
 double time_smoother::doppler() const
 {
@@ -107,12 +107,18 @@ void time_smoother::learn(const matrix<cfloat>& paths, int rows, int columns)
                columns * candidate.log_determinant[rows];
     };
 
+    // Spectra that are narrow for so few rows all look alike.
+    int narrowest = 0;
+    while (doppler_of(narrowest + 1) * rows < 0.07)
+        ++narrowest;
+    d_likeliest = std::max(d_likeliest, narrowest);
+
     // The cost has one valley; walk into it from where it lay last time.
     double least = cost(d_likeliest);
     const int start = d_likeliest;
     for (const int step : {1, -1})
         for (int width = start + step; d_likeliest == width - step; width += step) {
-            if (width < 0 || width > uncorrelated)
+            if (width < narrowest || width > uncorrelated)
                 break;
             if (const double next = cost(width); next < least) {
                 least = next;

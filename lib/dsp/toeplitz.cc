@@ -18,37 +18,43 @@ void toeplitz_solver::start(const cdouble* correlation, int size)
     d_variance = correlation[0].real();
 }
 
-void toeplitz_solver::advance()
+void toeplitz_solver::raise_order()
 {
     // The backward filter ends at a fixed place, so a step back shifts it by one.
     const int count = ++d_order + 1, first = d_size - d_order;
-    simd::run([this, count, r_re = d_rows[lags], r_im = d_rows[lags + 1], a_re = d_rows[forward],
-               a_im = d_rows[forward + 1], b_re = d_rows[backward] + first,
-               b_im = d_rows[backward + 1] + first](auto) {
-        double re = 0, im = 0;
+    double *r_re = d_rows[lags], *r_im = d_rows[lags + 1], *a_re = d_rows[forward],
+           *a_im = d_rows[forward + 1], *b_re = d_rows[backward] + first,
+           *b_im = d_rows[backward + 1] + first;
+    double re = 0, im = 0;
 #pragma omp simd reduction(+ : re, im)
-        for (int i = 0; i < count; ++i) {
-            re += r_re[i] * b_re[i] + r_im[i] * b_im[i];
-            im += r_im[i] * b_re[i] - r_re[i] * b_im[i];
-        }
-        const double k_re = re / d_variance, k_im = im / d_variance;
+    for (int i = 0; i < count; ++i) {
+        re += r_re[i] * b_re[i] + r_im[i] * b_im[i];
+        im += r_im[i] * b_re[i] - r_re[i] * b_im[i];
+    }
+    const double k_re = re / d_variance, k_im = im / d_variance;
 #pragma omp simd
-        for (int i = 0; i < count; ++i) {
-            const double ar = a_re[i], ai = a_im[i], br = b_re[i], bi = b_im[i];
-            a_re[i] = ar - k_re * br + k_im * bi;
-            a_im[i] = ai - k_re * bi - k_im * br;
-            b_re[i] = br - k_re * ar - k_im * ai;
-            b_im[i] = bi - k_re * ai + k_im * ar;
-        }
-        d_variance *= std::max(1 - k_re * k_re - k_im * k_im, 1e-15);
+    for (int i = 0; i < count; ++i) {
+        const double ar = a_re[i], ai = a_im[i], br = b_re[i], bi = b_im[i];
+        a_re[i] = ar - k_re * br + k_im * bi;
+        a_im[i] = ai - k_re * bi - k_im * br;
+        b_re[i] = br - k_re * ar - k_im * ai;
+        b_im[i] = bi - k_re * ai + k_im * ar;
+    }
+    d_variance *= std::max(1 - k_re * k_re - k_im * k_im, 1e-15);
+}
+
+void toeplitz_solver::advance(int steps)
+{
+    simd::run([this, steps](auto) {
+        for (int step = 0; step < steps; ++step)
+            raise_order();
     });
 }
 
 void toeplitz_solver::invert(const cdouble* correlation, int size, const row_visitor& visit)
 {
     start(correlation, size);
-    while (d_order + 1 < size)
-        advance();
+    advance(size - 1);
 
     d_work.assign(4 * size, 0.0);
     const double *a_re = d_rows[forward], *a_im = d_rows[forward + 1], *b_re = d_rows[backward],

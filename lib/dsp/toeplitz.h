@@ -13,8 +13,8 @@ class toeplitz_solver
 public:
     /// Starts Levinson's recursion at order 0, on r[0] ... r[size - 1].
     void start(const cdouble* correlation, int size);
-    /// Raises the order by one.
-    void advance();
+    /// Raises the order.
+    void advance(int steps = 1);
     /// For a real r, the whitening filter a: the sum of a[i] z[m - i] is the innovation of z[m].
     const double* filter() const { return d_rows[forward]; }
     double innovation_variance() const { return d_variance; }
@@ -25,6 +25,8 @@ public:
     void invert(const cdouble* correlation, int size, const row_visitor& visit);
 
 private:
+    void raise_order();
+
     /// Rows of d_rows: each has its real parts, and its imaginary parts in the next.
     static constexpr int lags = 0, forward = 2, backward = 4;
     matrix<double> d_rows;

@@ -5,6 +5,7 @@
 
 #include "dsp/convolutional_code.h"
 #include "dsp/gaussian.h"
+#include "dsp/recursive_estimators.h"
 #include "dsp/sequence.h"
 
 #include <gnuradio/fbmc_oqam/dsp/filterbank.h>
@@ -76,6 +77,23 @@ workload synthesis(int size, const std::vector<float>& taps, const array<cfloat>
     }};
 }
 
+/// AR(2) on a chunk of the paper's symbols.
+workload dual_kalman(bool is_scalar)
+{
+    constexpr int rows = 64, pilots = 1024;
+    return {[is_scalar, filters = dsp::dual_kalman(2), in = noise(rows * pilots),
+             out = buffer(rows * pilots), errors = std::vector<float>(rows * pilots)]() mutable {
+        const dsp::pilot_block block{{in.data(), pilots},
+                                     {out.data(), pilots},
+                                     {errors.data(), pilots},
+                                     rows,
+                                     pilots,
+                                     0.03f};
+        is_scalar ? filters.execute_scalar(block) : filters.execute(block);
+        return in.size();
+    }};
+}
+
 constexpr size_t packet_bits = 12000;
 
 workload viterbi()
@@ -108,6 +126,7 @@ void bind_timing(py::module_& parent)
     module.def("fft_floor", fft_floor);
     module.def("analysis", analysis);
     module.def("synthesis", synthesis);
+    module.def("dual_kalman", dual_kalman);
     module.def("viterbi", viterbi);
     module.def("fec_viterbi", fec_viterbi);
 }

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.ticker import LogLocator
 from numpy.typing import ArrayLike
 
 from ..files.atomic import replacing
@@ -77,14 +78,23 @@ class Chart:
             axes.fill_between(
                 x[shown], low[shown], high[shown], color=look["color"], alpha=0.15, linewidth=0
             )
-            labels.append(textwrap.fill(textwrap.shorten(label, 90), 30))
-        axes.set(xlabel=self.x_label, ylabel=self.y_label, ylim=self.y_range)
+            labels.append(textwrap.fill(textwrap.shorten(label, 90), 38))
+        axes.set(xlabel=self.x_label, ylabel=self.y_label)
+        if self.y_range:
+            axes.set_ylim(self.y_range)
         if self.log_x:
             axes.set_xscale("log", base=2)
             axes.xaxis.set_major_formatter("{x:g}")
         if is_logarithmic:
             axes.set_yscale("log")
             axes.grid(which="minor", axis="y", color="#f2f2f2")
+            # A wide interval must not squeeze the curves.
+            levels = [row.y for row in self.rows if row.y > 0]
+            axes.set_ylim(min(levels) / 1.4, max(levels) * 1.4)
+            if max(levels) < 30 * min(levels):
+                axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+                axes.yaxis.set_major_formatter("{x:g}")
+                axes.yaxis.set_minor_formatter("")
         axes.set_axisbelow(True)
         axes.set_title(textwrap.fill(self.title[:200], 88), loc="left", parse_math=False)
         legend = axes.legend(

@@ -33,6 +33,9 @@ class VssoReceiver:
         symbols: In a frame.
         cluster_spacing: Subcarriers from one cluster's centre to the next.
         observation_length: Pilots observed in each cluster; odd.
+        cluster: ``alternating`` signs, which put the pilots' energy in the middle of the symbol
+            and suit the Kalman filters; or ``impulse``, one strong pilot among zeros, which shows
+            the change within a single symbol and suits ``lmmse``.
         powers_db: What is assumed of the paths, which are a sample apart from delay 0 on.
         doppler: What is assumed of the fading, in subcarrier spacings.
         basis_size: Coefficients of each polynomial.
@@ -47,6 +50,7 @@ class VssoReceiver:
     symbols: int = 64
     cluster_spacing: int = 16
     observation_length: int = 3
+    cluster: str = "alternating"
     powers_db: Sequence[float] = (0, -4.3, -8.7, -13)
     doppler: float = 0.1
     basis_size: int = 2
@@ -58,11 +62,15 @@ class VssoReceiver:
         self._check()
         size, half = self.subcarriers, self.observation_length // 2
         centres = np.arange(0, size, self.cluster_spacing)
-        # Alternating signs put the pilots' energy in the middle of the symbol.
-        self._pilots, offsets = np.zeros(size, complex), np.arange(-half - 1, half + 2)
-        self._pilots[(centres[:, None] + offsets) % size] = (
-            (-1.0) ** offsets * (1 + 1j) / np.sqrt(2)
+        offsets = np.arange(-half - 1, half + 2)
+        shape = (
+            (-1.0) ** offsets
+            if self.cluster == "alternating"
+            else (offsets == 0) * offsets.size**0.5
         )
+        self._pilots, self._is_data = np.zeros(size, complex), np.ones(size, bool)
+        places = (centres[:, None] + offsets) % size
+        self._pilots[places], self._is_data[places] = shape * (1 + 1j) / np.sqrt(2), False
         self._observed = (offsets[1:-1, None] + centres) % size
         times = np.linspace(-1, 1, size)
         self._basis = np.linalg.qr(np.polynomial.legendre.legvander(times, self.basis_size - 1))[0]
@@ -71,12 +79,12 @@ class VssoReceiver:
         sent = _delayed(np.fft.ifft(self._pilots), self._powers.size)
         effects = np.fft.fft(sent[:, :, None] * self._basis[:, None, :], axis=0)
         self._observation = effects[self._observed.ravel()]
-        # Its (14), for every delay that the clusters resolve. Dividing by the pilot makes the
+        # Its (14), for every delay that the clusters resolve. Weighting by the pilots makes the
         # observations of a cluster add up whatever their signs.
         turns = np.arange(centres.size)[:, None, None] * self._observed / size
-        self._by_delay = (
-            np.exp(2j * np.pi * turns) / self._pilots[self._observed] / np.sqrt(self._observed.size)
-        )
+        self._by_delay = np.exp(2j * np.pi * turns) / np.sqrt(centres.size)
+        weights = shape[1:-1, None] / np.linalg.norm(shape[1:-1])
+        self._decoupling = (self._by_delay * weights).reshape(centres.size, -1)
 
     def _check(self) -> None:
         size = self.subcarriers = checks.integer("subcarriers", self.subcarriers, 16, 2048)
@@ -100,6 +108,7 @@ class VssoReceiver:
         self.basis_size = checks.integer("basis_size", self.basis_size, 1, 6)
         self.order = checks.integer("order", self.order, 2, 8)
         self.method = checks.choice("method", self.method, ("vsso", "vsvo", "lmmse"))
+        self.cluster = checks.choice("cluster", self.cluster, ("alternating", "impulse"))
         self.smoothed = checks.boolean("smoothed", self.smoothed)
 
     @property
@@ -109,12 +118,13 @@ class VssoReceiver:
 
     @property
     def frame_bits(self) -> int:
-        return 2 * self.symbols * int(np.count_nonzero(self._pilots == 0))
+        return 2 * self.symbols * int(np.count_nonzero(self._is_data))
 
     def frame(self, bits: ArrayLike) -> Complex:
         """What to send for ``frame_bits`` bits: vectors in FFT order."""
         vectors = np.tile(self._pilots, (self.symbols, 1))
-        vectors[vectors == 0] = _native.map_bits(checked_bits(bits, self.frame_bits), 2)
+        data = _native.map_bits(checked_bits(bits, self.frame_bits), 2)
+        vectors[:, self._is_data] = data.reshape(self.symbols, -1)
         return vectors
 
     def __call__(self, received: ArrayLike) -> Reception:
@@ -124,7 +134,7 @@ class VssoReceiver:
         vectors, paths = divide(vectors, level), self._powers.size
         observed = vectors[:, self._observed]
         empty = np.einsum("dic,nic->ndi", self._by_delay[paths:], observed)
-        noise = float(np.mean(np.abs(empty) ** 2)) * self.observation_length + _LOADING
+        noise = float(np.mean(np.abs(empty) ** 2)) + _LOADING
         coefficients = self._coefficients(observed.reshape(self.symbols, -1, 1), noise)
         gains = self._basis @ np.swapaxes(coefficients, 1, 2)
         return detect(self, vectors, gains, noise)._replace(channel=gains * level)
@@ -164,7 +174,7 @@ class VssoReceiver:
         prior, transition, drive = self._dynamics()
         observation = np.pad(self._observation, ((0, 0), (0, 0), (len(prior) - count, 0)))
         if self.method == "vsso":
-            decoupling = self._by_delay[:paths].reshape(paths, -1)
+            decoupling = self._decoupling[:paths]
             observed = (decoupling @ observed)[..., None]
             observation = np.einsum("lv,vls->ls", decoupling, observation)[:, None]
             prior, drive = (self._powers[:, None, None] * each for each in (prior, drive))
@@ -214,7 +224,7 @@ def detect(link: VssoReceiver, vectors: Complex, gains: Complex, noise: float) -
     rest = np.fft.ifft(vectors).ravel() - channel @ pilots
     normal = channel.conj().T @ channel + noise * sparse.identity(vectors.size)
     data = spsolve(normal.tocsc(), channel.conj().T @ rest, permc_spec="NATURAL")
-    symbols = np.fft.fft(data.reshape(vectors.shape))[:, link._pilots == 0].ravel()
+    symbols = np.fft.fft(data.reshape(vectors.shape))[:, link._is_data].ravel()
     return Reception(symbols, _native.decide(symbols, 2), gains)
 
 

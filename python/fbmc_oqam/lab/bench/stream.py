@@ -2,16 +2,18 @@
 """The filter banks, the stream receiver and the channel."""
 
 import functools
+import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from gnuradio import channels
+from gnuradio import blocks, channels, fft, gr
 
 from ... import _native
 from ...blocks import Block
 from ...blocks.channels import rayleigh_ar_channel
+from ...blocks.waveform import analysis_filterbank, synthesis_filterbank
 from ...design.delay_profiles import delay_profile
 from ...design.profile import Profile
 from ...design.prototypes import phydyas
@@ -36,8 +38,43 @@ def banks(bench: Workbench) -> Iterator[Case]:
             ("analysis", timing.analysis(M, taps)),
         ]:
             yield Case(
-                f"{name} kernel, M = {M}", "MS/s", bench.kernel(workload), "FFT floor", floor, 0.4
+                f"{name} kernel, M = {M}", "MS/s", bench.kernel(workload), "FFT floor", floor, 0.6
             )
+
+
+def _bare(bench: Workbench, make: Callable[[], Block], samples_per_item: float) -> Trial:
+    """One block between a null source and a null sink, with nothing said about buffers."""
+
+    def trial() -> float:
+        graph, block = gr.top_block(), make()
+        graph.connect(blocks.null_source(block.input_signature().sizeof_stream_item(0)), block)
+        discard(graph, block)
+        start = time.process_time()
+        graph.start()
+        while block.nitems_read(0) == 0:
+            time.sleep(0.001)
+        time.sleep(0.25 * bench.scale)
+        graph.stop()
+        graph.wait()
+        return float(block.nitems_read(0) * samples_per_item / (time.process_time() - start))
+
+    return trial
+
+
+def bank_blocks(bench: Workbench) -> Iterator[Case]:
+    for M in (256, 2048):
+        peer = _bare(bench, functools.partial(fft.fft_vcc, M, True, []), M / 2)
+        for name, make, each in [
+            ("synthesis", synthesis_filterbank, M / 2),
+            ("analysis", analysis_filterbank, 1),
+        ]:
+            ours = _bare(bench, functools.partial(make, M, phydyas(M)), each)
+            yield Case(f"{name} block, M = {M}", PER_CPU, ours, "fft_vcc", peer, 2)
+
+
+def dual_kalman(bench: Workbench) -> Iterator[Case]:
+    ours, scalar = (bench.kernel(_native.timing.dual_kalman(flag)) for flag in (False, True))
+    yield Case("dual Kalman AR(2)", "M updates/s", ours, "the same in scalar C++", scalar, 15)
 
 
 @functools.cache
@@ -92,4 +129,4 @@ def channel(bench: Workbench) -> Iterator[Case]:
         bench.recording("channel-peer", piece, 1e5),
         lambda: channels.selective_fading_model(8, doppler, False, 0, 1, delays, magnitudes, 16),
     )
-    yield Case("9-path channel", PER_CPU, ours, "selective_fading_model", peer, 30)
+    yield Case("9-path channel", PER_CPU, ours, "selective_fading_model", peer, 100)

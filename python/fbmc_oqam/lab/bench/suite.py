@@ -15,6 +15,8 @@ from .measure import Case, Result, Workbench, measure
 
 GROUPS: dict[str, Callable[[Workbench], Iterator[Case]]] = {
     "banks": stream.banks,
+    "bank-blocks": stream.bank_blocks,
+    "kalman": stream.dual_kalman,
     "chain": stream.receiver,
     "channel": stream.channel,
     "transmitter": packets.transmitter,

@@ -19,9 +19,10 @@ curves:
   scattered, two auxiliary: {pilot_pattern: scattered, cancellation: two_auxiliary}
   scattered, spreading: {pilot_pattern: scattered, cancellation: spreading}
   rectangular, one auxiliary, every 2nd: {pilot_pattern: rectangular, cancellation: one_auxiliary, pilot_spacing: 2}
+  rectangular, spreading, every 2nd: {pilot_pattern: rectangular, cancellation: spreading, pilot_spacing: 2}
   pop: {pilot_pattern: pop}
   iam_r: {pilot_pattern: iam_r}
   iam_c: {pilot_pattern: iam_c}
   e_iam_c: {pilot_pattern: e_iam_c}
 sweep:
-  snr_db: {start: 10, stop: 35, step: 5}
+  snr_db: {start: 20, stop: 35, step: 5}

@@ -5,6 +5,6 @@ measure: mse
 curves:
   vsso: {method: vsso}
   vsvo: {method: vsvo}
-  lmmse: {method: lmmse}
+  lmmse: {method: lmmse, cluster: impulse}
 sweep:
   snr_db: {start: 0, stop: 40, step: 5}

@@ -11,7 +11,7 @@ observation_length: 1
 symbols: 32
 curves:
   vsso: {method: vsso}
-  lmmse: {method: lmmse, observation_length: 3}
+  lmmse: {method: lmmse, cluster: impulse, observation_length: 3}
   one tap, true channel: {baseline: one_tap}
   perfect: {baseline: perfect}
 sweep:

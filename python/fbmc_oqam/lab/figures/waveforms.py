@@ -19,7 +19,7 @@ def _fading() -> Any:
 
 
 def channel_spectrum() -> Chart:
-    frequency, density = spectrum(_fading(), 4096)
+    frequency, density = spectrum(_fading(), 2048)
     shown, inside = np.abs(frequency) < 1.5 * _DOPPLER, frequency[np.abs(frequency) < _DOPPLER]
     jakes = -10 * np.log10(np.pi * np.sqrt(_DOPPLER**2 - inside**2))
     rows = rows_of("simulated", frequency[shown], density[shown]) + rows_of("theory", inside, jakes)
