@@ -16,6 +16,8 @@ include(cmake/Dependencies.cmake)
 add_compile_options(-Wall -Wextra $<$<BOOL:${FBMC_OQAM_WERROR}>:-Werror>)
 if(FBMC_OQAM_SANITIZE)
     add_compile_options(-fsanitize=${FBMC_OQAM_SANITIZE} -fno-sanitize-recover=all -g1)
+    add_compile_definitions(_GLIBCXX_ASSERTIONS)
+    set(CMAKE_CXX_FLAGS_RELEASE -O1)
     add_link_options(-fsanitize=${FBMC_OQAM_SANITIZE})
 endif()
 

@@ -8,6 +8,7 @@ BUILD_PACKAGES=(gnuradio gnuradio-dev g++ cmake ninja-build pkgconf libfftw3-dev
     python3-tqdm zlib1g-dev)
 COMPANION_PACKAGES=(gir1.2-gtk-3.0 python3-gi-cairo)
 TEST_PACKAGES=(python3-venv python3-distributed)
+INSTALL_TEST_PACKAGES=(python3-venv dpkg-dev file git)
 
 build=${FBMC_OQAM_BUILD:-$root/build}
 venv=$root/.venv

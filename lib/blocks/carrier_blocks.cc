@@ -41,6 +41,8 @@ private:
     void process(size_t count) override { d_data.feed(input<cfloat>(0), count, allocate()); }
     void finish() override
     {
+        if (is_discarding())
+            d_data.clear();
         d_data.finish(allocate());
         d_symbol = 0;
     }

@@ -35,7 +35,8 @@ private:
     }
     void finish() override
     {
-        pull(true);
+        if (!is_discarding())
+            pull(true);
         d_kernel->reset();
     }
 

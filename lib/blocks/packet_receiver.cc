@@ -95,16 +95,12 @@ void packet_receiver::follow_time(const gr::tag_t& tag)
     d_time = mark;
 }
 
-bool packet_receiver::start()
+void packet_receiver::begin_stream()
 {
-    // After lock() and unlock() the stream goes on; after a new start() it is another one.
-    if (nitems_read(0) == 0 && d_kernel->position() + d_index_offset != 0) {
-        d_kernel->finish([](const auto&) {});
-        d_index_offset = -d_kernel->position();
-        d_seen = 0;
-        d_time.reset();
-    }
-    return roomy_block::start();
+    d_kernel->finish([](const auto&) {});
+    d_index_offset = -d_kernel->position();
+    d_seen = 0;
+    d_time.reset();
 }
 
 // The scheduler ends a sink without a word once its input is used up. So one sample is always

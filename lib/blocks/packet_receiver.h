@@ -17,7 +17,6 @@ public:
     /// A dictionary of dsp::packet_counters. Any thread may ask.
     pmt::pmt_t counters() const;
 
-    bool start() override;
     void forecast(int, gr_vector_int& required) override;
     int general_work(int, gr_vector_int& available, gr_vector_const_void_star& in,
                      gr_vector_void_star&) override;
@@ -30,6 +29,7 @@ private:
         double fraction;
     };
 
+    void begin_stream() override;
     void follow_time(const gr::tag_t& tag);
     void publish(const dsp::received_frame& frame);
     pmt::pmt_t describe(const dsp::received_frame& frame) const;

@@ -49,6 +49,13 @@ void packet_transmitter::queue(const pmt::pmt_t& pdu)
     }
 }
 
+void packet_transmitter::begin_stream()
+{
+    d_burst_done = d_burst_size;
+    d_gathered.clear();
+    d_missing = 0;
+}
+
 void packet_transmitter::forecast(int, gr_vector_int& required)
 {
     const bool has_work = d_burst_done < d_burst_size || !d_pdus.empty() ||

@@ -25,6 +25,7 @@ public:
                      gr_vector_void_star& out) override;
 
 private:
+    void begin_stream() override;
     void queue(const pmt::pmt_t& pdu);
     bool accepts(size_t length);
     size_t gather(const uint8_t* bytes, size_t from, size_t available);

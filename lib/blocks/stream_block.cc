@@ -47,6 +47,16 @@ bool stream_block::keeps_output() const
                        [](const outlet& out) { return !out.kept.empty(); });
 }
 
+void stream_block::begin_stream()
+{
+    d_is_discarding = true;
+    d_space = 0;
+    end_burst();
+    d_is_discarding = false;
+    for (outlet& out : d_outlets)
+        out.kept.clear();
+}
+
 void stream_block::forecast(int, gr_vector_int& required)
 {
     // The scheduler retires a block that asks for input which will never come.

@@ -31,6 +31,8 @@ protected:
     /// How many items a burst of this many becomes.
     virtual uint64_t burst_length(uint64_t items) const;
 
+    /// True while finish() is called only to clear away a stream that was stopped.
+    bool is_discarding() const { return d_is_discarding; }
     /// False for tags that are meant for this block alone.
     virtual bool forwards(const pmt::pmt_t&) const { return true; }
 
@@ -61,6 +63,7 @@ private:
         dsp::sliding_buffer<char> kept;
     };
 
+    void begin_stream() override;
     void* claim(size_t port, size_t items);
     bool keeps_output() const;
     void begin_burst(uint64_t items);
@@ -73,6 +76,7 @@ private:
     gr_vector_const_void_star d_inputs;
     std::vector<outlet> d_outlets;
     std::vector<gr::tag_t> d_tags;
+    bool d_is_discarding = false;
     size_t d_space = 0, d_consumed = 0;
     /// Of the burst: items taken, items given, and its length, which is 0 if it has no tag.
     uint64_t d_position = 0, d_emitted = 0, d_length = 0;

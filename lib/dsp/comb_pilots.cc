@@ -87,11 +87,12 @@ void comb_pilots::read(const cfloat* vectors, size_t count, uint64_t first_vecto
 
 double comb_pilots::cancel_interference(matrix<cfloat>& readings, int rows, index_run measured)
 {
-    d_raw = readings;
-    d_rough.reset(rows, d_bins.size());
+    std::swap(d_raw, readings);
+    readings.reshape(rows, d_bins.size());
+    d_rough.reshape(rows, d_bins.size());
     const size_t stride = readings.stride();
     for (int pass = 0; pass < d_passes; ++pass) {
-        moving_average(readings, rows, d_rough_span, d_rough);
+        moving_average(pass ? readings : d_raw, rows, d_rough_span, d_rough);
         // Adding the residual's mirror image about the clean direction cancels all across it.
         simd::run([&, rows, stride](auto unit) {
             for (int row = 0; row < rows; ++row)

@@ -62,7 +62,7 @@ void frame_survey::fit_pilot_frequencies(const cfloat* vectors, int rows)
     const int lag = std::min(8, (rows - 2 * margin) / 2);
     const size_t pilots = d_plan.pilots.size();
     d_readings.reset(rows, pilots);
-    d_tones.reset(rows, pilots);
+    d_tones.reshape(rows, pilots);
     d_turns.reset(1, pilots);
     for (int row = 0; row < rows; ++row)
         d_reader.read(vectors + size_t(row) * d_plan.subcarriers, 1, row, d_readings[row]);

@@ -58,7 +58,7 @@ void frequency_smoother::measure(bool whitened)
     for (const section& part : d_sections)
         for (const int start : part.starts) {
             if (whitened) {
-                d_scratch.reset(d_snapshot_count, part.length);
+                d_scratch.reshape(d_snapshot_count, part.length);
                 multiply({d_snapshots[0] + start, d_snapshots.stride()}, part.weights, d_scratch,
                          d_snapshot_count, 2 * part.length, 2 * part.length);
             }
@@ -193,7 +193,7 @@ void frequency_smoother::learn(const matrix<cfloat>& readings, int rows, double 
 void frequency_smoother::execute(const matrix<cfloat>& readings, int rows, matrix<cfloat>& out)
 {
     for (const section& part : d_sections) {
-        d_scratch.reset(rows, part.length);
+        d_scratch.reshape(rows, part.length);
         for (const int start : part.starts) {
             multiply({readings[0] + start, readings.stride()}, part.weights, d_scratch, rows,
                      2 * part.length, 2 * part.length);

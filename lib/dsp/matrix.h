@@ -17,12 +17,18 @@ public:
     /// Takes a new shape, filled with zeros. Allocates only to grow.
     void reset(size_t rows, size_t columns)
     {
+        reshape(rows, columns);
+        std::fill_n(d_values.begin(), rows * d_stride, T{});
+    }
+    /// The same without the zeros, for a matrix that is about to be written, padding and all.
+    void reshape(size_t rows, size_t columns)
+    {
         constexpr size_t vector = simd::max_width * sizeof(float) / sizeof(T);
         d_stride = round_up(columns, vector);
         // Rows a large power of two apart would all fall into one cache set.
         if (d_stride % (64 * vector) == 0)
             d_stride += vector;
-        d_values.assign(rows * d_stride, T{});
+        d_values.resize(std::max(d_values.size(), rows * d_stride));
     }
     size_t stride() const { return d_stride; }
     T* operator[](size_t row) { return d_values.data() + row * d_stride; }

@@ -19,7 +19,7 @@ void path_finder::execute(const matrix<cfloat>& readings, int rows, index_run me
 {
     const int cells = d_transform.size();
     d_rows = rows;
-    d_cells.reset(rows, cells);
+    d_cells.reshape(rows, cells);
     for (int row = 0; row < rows; ++row) {
         for (int i = 0; i < d_comb.count; ++i)
             d_transform.input()[i] = readings[row][d_comb.first + i] * d_taper[i];

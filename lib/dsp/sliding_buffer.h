@@ -19,7 +19,9 @@ public:
     T* extend(size_t count)
     {
         if (d_end + count > d_storage.size()) {
-            std::copy(d_storage.begin() + d_begin, d_storage.begin() + d_end, d_storage.begin());
+            if (d_begin > 0)
+                std::copy(d_storage.begin() + d_begin, d_storage.begin() + d_end,
+                          d_storage.begin());
             d_end -= d_begin;
             d_begin = 0;
             // With room to spare, items are seldom moved.

@@ -94,7 +94,7 @@ void time_smoother::learn(const matrix<cfloat>& paths, int rows, int columns)
     const double total = energy(paths[0], rows * paths.stride());
     const double snr_db = 10 * std::log10(std::max(total / (rows * columns) - 1, 1.0));
     d_level = std::clamp(int(std::lround(snr_db / level_step_db)) - 1, 0, levels - 1);
-    d_innovations.reset(rows, columns);
+    d_innovations.reshape(rows, columns);
 
     // Minus the log-likelihood. Beyond the last level, the noise is taken to rise with the signal.
     const double snr = snr_of(d_level), excess = std::max(1.0, total / (rows * columns * 2 * snr));
@@ -138,7 +138,7 @@ void time_smoother::execute(const matrix<cfloat>& readings, int rows, int column
         return;
     }
     const model& chosen = model_at(d_chosen);
-    d_innovations.reset(rows, columns);
+    d_innovations.reshape(rows, columns);
     innovations(chosen, readings, rows, columns);
     multiply({chosen.gain[wanted.first], chosen.gain.stride()}, d_innovations, out, wanted.count,
              rows, 2 * columns);

@@ -33,7 +33,7 @@ def _frames(bench: Workbench, profile: Profile, mcs: str, size: int) -> tuple[Pa
     sent = np.concatenate([modulator.frame(packet.tobytes(), mcs) for packet in packets])
     piece = sent * np.exp(2j * np.pi * _CARRIER_OFFSET * np.arange(sent.size))
     piece = (piece + _noise(profile, sent.size)).astype(np.complex64)
-    path = bench.recording(f"frames-{profile.subcarriers}-{size}", piece, 16e6)
+    path = bench.recording(f"frames-{profile.subcarriers}-{size}", piece, 32e6)
     return path, len(packets) * path.stat().st_size // piece.nbytes
 
 

@@ -121,7 +121,7 @@ def channel(bench: Workbench) -> Iterator[Case]:
     (delays, powers_db), doppler = delay_profile("EVA", rate), 70 / rate
     piece = _half_symbols(256, 4096).ravel()
     ours = through(
-        bench.recording("channel", piece, 8e6),
+        bench.recording("channel", piece, 16e6),
         lambda: rayleigh_ar_channel(delays, powers_db, doppler, noise_variance=0.03),
     )
     magnitudes = (10 ** (np.array(powers_db) / 20)).tolist()

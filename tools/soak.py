@@ -1,0 +1,154 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Load checks that take too long for the tests: ``./run python tools/soak.py [CHECK ...]``."""
+
+import argparse
+import os
+import queue
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from gnuradio import blocks, fbmc_oqam, gr
+from gnuradio.fbmc_oqam.blocks.radio import packet_sink
+from gnuradio.fbmc_oqam.design import modem
+from gnuradio.fbmc_oqam.lab import chains
+
+PROFILE = fbmc_oqam.Profile()
+PATHS = fbmc_oqam.delay_profile("EVA", PROFILE.sample_rate)
+DOPPLER = 70 / PROFILE.sample_rate
+COMMAND = [sys.executable, "-m", "gnuradio.fbmc_oqam.cli"]
+
+
+def _resident_mib() -> float:
+    return int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize() / 2**20
+
+
+def _data() -> Any:
+    return blocks.vector_source_b(np.random.default_rng(0).integers(0, 256, 1_000_003), True)
+
+
+def _soak(graph: Any, channel: Any, samples: int, totals: Any) -> None:
+    """Prints memory and the error rate for each eighth of the run."""
+    graph.start()
+    last = np.zeros(2)
+    for eighth in range(1, 9):
+        while channel.nitems_written(0) < samples * eighth // 8:
+            time.sleep(0.05)
+        now = np.array(totals())
+        wrong, count = now - last
+        so_far = f"{channel.nitems_written(0):11} samples, {_resident_mib():4.0f} MiB"
+        print(
+            f"  {so_far}, error rate {wrong / count:.5f}",
+            flush=True,
+        )
+        last = now
+    graph.stop()
+    graph.wait()
+
+
+def packets(samples: int) -> None:
+    """The packet modem over EVA at 10 dB: the share of packets lost."""
+    graph, transmitter = gr.top_block(), fbmc_oqam.packet_transmitter(PROFILE)
+    channel = fbmc_oqam.rayleigh_ar_channel(*PATHS, DOPPLER, modem.noise_variance(PROFILE, 10))
+    receiver, last_index = fbmc_oqam.packet_receiver(PROFILE), [0]
+    sink = packet_sink(lambda _, index: last_index.__setitem__(0, index))
+    tagger = blocks.stream_to_tagged_stream(1, 1, 1500, "packet_len")
+    graph.connect(_data(), tagger, transmitter, channel, receiver)
+    graph.msg_connect(receiver, "pdus", sink, "pdus")
+
+    def totals() -> tuple[int, int]:
+        sent = transmitter.counters()["packets_sent"]
+        return sent - receiver.counters()["packets_ok"], sent
+
+    _soak(graph, channel, samples, totals)
+    print(f"  the last packet's sample_index is {last_index[0]}")
+
+
+def stream(samples: int) -> None:
+    """The stream blocks with the paper's estimator over EVA at 15 dB: the BER."""
+    graph, counter = gr.top_block(), fbmc_oqam.bit_error_counter()
+    channel = fbmc_oqam.rayleigh_ar_channel(*PATHS, DOPPLER, 10**-1.5)
+    graph.connect(_data(), *chains.transmitter(PROFILE, 2), channel)
+    equalizer = chains.equalize(graph, channel, PROFILE, "dual_kalman")[1]
+    graph.connect(equalizer, *chains.detector(PROFILE, 2), counter)
+    graph.connect(_data(), (counter, 1))
+    _soak(graph, channel, samples, lambda: (counter.errors, counter.bits))
+
+
+def _timed(*words: object, **options: Any) -> str:
+    start = time.perf_counter()
+    process = subprocess.Popen([*COMMAND, *map(str, words)], stdout=subprocess.DEVNULL, **options)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"{words[0]} failed")
+    return f"{words[0]} {time.perf_counter() - start:.2f} s, {usage.ru_maxrss / 1024:.0f} MiB"
+
+
+def scaling(_: int) -> None:
+    """Time and peak memory against the size of the file, in a home with no FFTW wisdom."""
+    with tempfile.TemporaryDirectory() as folder:
+        options = {"cwd": folder, "env": {**os.environ, "HOME": folder}}
+        for size in (1, 2_000_000, 20_000_000):
+            with Path(folder, "in").open("wb") as file:
+                file.truncate(size)
+            sent, received = (
+                _timed("tx", "in", "r.ci8", **options),
+                _timed("rx", "r.ci8", "out", **options),
+            )
+            print(f"  {size:9} bytes: {sent}; {received}")
+
+
+class _Player(gr.sync_block):
+    """Plays the frames that it is given, and notes when each one's last sample leaves."""
+
+    def __init__(self) -> None:
+        super().__init__(name="player", in_sig=None, out_sig=[np.complex64])
+        self.frames: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self.left, self.ended = np.zeros(0), 0.0
+
+    def work(self, inputs: list[Any], outputs: list[Any]) -> int:
+        self.left = self.left if self.left.size else self.frames.get()
+        if self.left is None:
+            return int(gr.WORK_DONE)
+        count = min(self.left.size, len(outputs[0]))
+        outputs[0][:count], self.left = self.left[:count], self.left[count:]
+        self.ended = time.perf_counter()
+        return count
+
+
+def latency(_: int) -> None:
+    """From a frame's last sample to its PDU in a Python block, for 1500 bytes."""
+    for name, mcs in [("default", "qpsk-1/2"), ("wide", "16qam-1/2")]:
+        profile, arrivals, delays = fbmc_oqam.Profile.named(name), queue.SimpleQueue(), []
+        graph, player, receiver = gr.top_block(), _Player(), fbmc_oqam.packet_receiver(profile)
+        sink = packet_sink(lambda *_, put=arrivals.put: put(time.perf_counter()))
+        graph.connect(player, receiver)
+        graph.msg_connect(receiver, "pdus", sink, "pdus")
+        graph.start()
+        frame = modem.modulator(profile).frame(bytes(1500), mcs)
+        for _ in range(1000):
+            player.frames.put(frame)
+            delays.append(arrivals.get(timeout=10) - player.ended)
+        player.frames.put(None)
+        graph.wait()
+        median, tail = np.percentile(delays, [50, 99]) * 1e3
+        print(f"  {name}, {mcs}: median {median:.2f} ms, 99th percentile {tail:.2f} ms")
+
+
+CHECKS = {check.__name__: check for check in (latency, scaling, packets, stream)}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("checks", nargs="*", metavar="CHECK", help=", ".join(CHECKS))
+    parser.add_argument("--samples", type=int, default=2**33, help="in a soak (default: 2**33)")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.checks) - set(CHECKS):
+        parser.error(f"there is no check {unknown.pop()}; choose from {', '.join(CHECKS)}")
+    for name in arguments.checks or CHECKS:
+        print(CHECKS[name].__doc__)
+        CHECKS[name](arguments.samples)
