@@ -2,6 +2,9 @@
 # Finds GNU Radio, and the Python and pybind11 that it was built with.
 
 set(ENABLE_TESTING OFF CACHE BOOL "GNU Radio's own C++ tests, which would need Boost.Test")
+if(SKBUILD) # pip names the Python, and hides the system's packages from it while it builds.
+    set(ENABLE_PYTHON OFF CACHE BOOL "")
+endif()
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fft fec)
 find_package(ZLIB REQUIRED)
 find_package(PkgConfig REQUIRED)

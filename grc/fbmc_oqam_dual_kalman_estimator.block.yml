@@ -14,8 +14,8 @@ parameters:
     label: Method
     dtype: enum
     default: dual_kalman_smoother
-    options: [dual_kalman_smoother, dual_kalman, lmmse, rls, lms, ls]
-    option_labels: [Dual Kalman smoother, Dual Kalman (paper), LMMSE, RLS, LMS, LS]
+    options: [dual_kalman_smoother, dual_kalman, dual_hinf, lmmse, rls, lms, ls]
+    option_labels: [Dual Kalman smoother, Dual Kalman (paper), Dual H-infinity, LMMSE, RLS, LMS, LS]
   - id: noise_variance
     label: Noise variance
     dtype: raw
@@ -25,7 +25,12 @@ parameters:
     label: AR order
     dtype: int
     default: '2'
-    hide: ${ 'none' if method == 'dual_kalman' else 'all' }
+    hide: ${ 'none' if method in ('dual_kalman', 'dual_hinf') else 'all' }
+  - id: bound
+    label: Bound (ratio)
+    dtype: real
+    default: '2.0'
+    hide: ${ 'none' if method == 'dual_hinf' else 'all' }
   - id: step_size
     label: Step size
     dtype: real
@@ -82,6 +87,7 @@ asserts:
   - ${ isinstance(profile, fbmc_oqam.Profile) }
   - ${ noise_variance is None or 0 <= noise_variance <= 1e30 }
   - ${ 1 <= order <= 64 }
+  - ${ bound > 1 }
   - ${ 0 < step_size < 2 }
   - ${ 0 < forgetting <= 1 }
   - ${ 1 <= pilot_span <= 63 and pilot_span % 2 == 1 }
@@ -94,6 +100,7 @@ templates:
         method='${method}',
         noise_variance=${noise_variance},
         order=${order},
+        bound=${bound},
         step_size=${step_size},
         forgetting=${forgetting},
         pilot_span=${pilot_span},

@@ -14,8 +14,8 @@ parameters:
     label: Estimator
     dtype: enum
     default: dual_kalman_smoother
-    options: [dual_kalman_smoother, dual_kalman, lmmse, rls, lms, ls]
-    option_labels: [Dual Kalman smoother, Dual Kalman (paper), LMMSE, RLS, LMS, LS]
+    options: [dual_kalman_smoother, dual_kalman, dual_hinf, lmmse, rls, lms, ls]
+    option_labels: [Dual Kalman smoother, Dual Kalman (paper), Dual H-infinity, LMMSE, RLS, LMS, LS]
     hide: part
   - id: taps
     label: Taps per subcarrier
@@ -50,6 +50,7 @@ outputs:
 asserts:
   - ${ isinstance(profile, fbmc_oqam.Profile) }
   - ${ profile.occupied_carriers.size >= 40 }
+  - ${ profile.pilot_pattern == 'comb' }
   - ${ taps in (1, 3, 5, 7, 9) }
   - ${ threads is None or threads in range(1, 17) }
 

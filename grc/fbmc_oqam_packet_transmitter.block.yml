@@ -58,6 +58,7 @@ outputs:
 asserts:
   - ${ isinstance(profile, fbmc_oqam.Profile) }
   - ${ profile.occupied_carriers.size >= 40 }
+  - ${ profile.pilot_pattern == 'comb' }
   - ${ 0 <= gap <= 10**9 }
   - ${ -100 <= level_db <= 0 }
 

@@ -54,10 +54,31 @@ parameters:
     dtype: int
     default: '4'
     hide: ${ 'part' if source == 'custom' and prototype != 'taps' else 'all' }
+  - id: pilot_pattern
+    label: Pilot pattern
+    dtype: enum
+    default: comb
+    options: [comb, block, rectangular, scattered, pop, iam_r, iam_c, e_iam_c]
+    option_labels: [Comb of tones, Block, Rectangular, Scattered, POP preamble, IAM-R preamble, IAM-C preamble,
+      E-IAM-C preamble]
+    hide: ${ 'none' if source == 'custom' else 'all' }
+  - id: pilot_period
+    label: Pilot period (symbols)
+    dtype: int
+    default: '4'
+    hide: ${ 'none' if source == 'custom' and pilot_pattern != 'comb' else 'all' }
+  - id: cancellation
+    label: Cancellation
+    dtype: enum
+    default: two_auxiliary
+    options: [two_auxiliary, one_auxiliary, spreading]
+    option_labels: [Two auxiliary symbols, One auxiliary symbol, Data spreading]
+    hide: ${ 'none' if source == 'custom' and pilot_pattern in ('block', 'rectangular', 'scattered') else 'all'
+      }
 
 value: ${ fbmc_oqam.Profile(subcarriers, occupied, sample_rate, pilot_spacing, taps if prototype == 'taps' else
-  str(prototype), overlap) if source == 'custom' else fbmc_oqam.Profile.load(path if source == 'file' else str(source))
-  }
+  str(prototype), overlap, str(pilot_pattern), pilot_period, str(cancellation)) if source == 'custom' else fbmc_oqam.Profile.load(path
+  if source == 'file' else str(source)) }
 
 templates:
   imports: from gnuradio import fbmc_oqam
@@ -69,7 +90,10 @@ templates:
         sample_rate=${sample_rate},
         pilot_spacing=${pilot_spacing},
         prototype=${taps if prototype == 'taps' else repr(str(prototype))},
-        overlap=${overlap})
+        overlap=${overlap},
+        pilot_pattern='${pilot_pattern}',
+        pilot_period=${pilot_period},
+        cancellation='${cancellation}')
     % else:
     self.${id} = ${id} = fbmc_oqam.Profile.load(${path if source == 'file' else repr(str(source))})
     % endif
@@ -78,5 +102,7 @@ documentation: |
   A variable that holds everything a transmitter and a receiver must agree on. Give its ID to the other blocks. It has the attributes subcarriers, sample_rate, taps, pilot_carriers and data_carriers.
 
   Occupied: a count of subcarriers around DC, or a list of [first, last] ranges between -M/2 and M/2 - 1, such as [[-96, -1], [1, 30], [51, 96]].
+
+  Pilot pattern: the packet blocks need the comb. The stream blocks take any, with the same wiring.
 
 file_format: 1

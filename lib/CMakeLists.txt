@@ -35,5 +35,10 @@ if(FFTW_THREADS)
     set_source_files_properties(dsp/fft.cc PROPERTIES COMPILE_DEFINITIONS HAVE_FFTW_THREADS)
     target_link_libraries(gnuradio-fbmc_oqam PRIVATE ${FFTW_THREADS})
 endif()
-set_target_properties(gnuradio-fbmc_oqam PROPERTIES VERSION ${PROJECT_VERSION}
-                                                    SOVERSION ${PROJECT_VERSION_MAJOR})
+if(SKBUILD) # A wheel cannot hold the links that versioned names need.
+    install(TARGETS gnuradio-fbmc_oqam DESTINATION ${LIBRARY_DIR})
+else()
+    set_target_properties(gnuradio-fbmc_oqam PROPERTIES VERSION ${PROJECT_VERSION}
+                                                        SOVERSION ${PROJECT_VERSION_MAJOR})
+    install(TARGETS gnuradio-fbmc_oqam EXPORT targets DESTINATION ${LIBRARY_DIR})
+endif()

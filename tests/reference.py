@@ -66,6 +66,15 @@ def dual_kalman(z, order, noise_variance, bound=np.inf):
     return np.array(estimates), np.array(variances), -a
 
 
+ECHOES = {
+    "exponential": (np.linspace(0, 0.5, 1000), np.exp(-np.linspace(0, 25, 1000))),
+    "exponential taps": (np.arange(30) / 256, np.exp(-np.arange(30) / 6)),
+    "two clusters": (np.r_[0:0.02:40j, 0.2:0.22:40j], np.repeat([1, 0.3], 40)),
+    "two clusters of taps": (np.r_[0:4, 40:44] / 256, np.ones(8)),
+    "off-centre": (np.r_[-0.38:-0.3:200j], np.ones(200)),
+}
+
+
 class StationaryChannel:
     """Independent symbols with this correlation along the pilots, and their Wiener estimator."""
 

@@ -82,3 +82,9 @@ def test_two_processes_are_linked_by_zeromq(compiled):
             end.kill()
             end.wait()
     assert received.read_bytes()[:30_000] == packet * 20
+
+
+@pytest.mark.parametrize(("name", "most"), [("tracking", 0.02), ("vsso", 0.005), ("em", 0.03)])
+def test_the_ofdm_examples_decode(compiled, name, most):
+    found = re.search(r"BER (\S+) \(\d+ of (\d+) bits", run_example(compiled, f"ofdm_{name}"))
+    assert 0 < float(found[1]) < most and int(found[2]) > 50_000

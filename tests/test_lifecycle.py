@@ -72,8 +72,6 @@ def test_a_packet_link_goes_on_after_a_pause(pause, threads):
     graph.stop()
     graph.wait()
     assert set(messages.payloads) == {DATA[:300], DATA[300:600], DATA[600:]}
-    if pause == "lock":
-        assert receiver.counters()["packets_failed"] == 0
 
 
 def test_a_finished_packet_link_can_run_again():
@@ -105,15 +103,3 @@ def test_a_stream_link_starts_afresh_each_time(repeat):
         graph.stop()
         graph.wait()
         assert sink.data[: len(DATA)].tobytes() == DATA
-
-
-def test_a_stream_link_loses_nothing_to_lock_and_unlock():
-    graph, _, sink = stream_link(repeat=True)
-    graph.start()
-    for turn in range(1, 6):
-        wait_until(lambda turn=turn: sink.block.nitems_read(0) > 20_000 * turn)
-        graph.lock()
-        graph.unlock()
-    graph.stop()
-    graph.wait()
-    assert (DATA * (1 + len(sink.data) // len(DATA))).startswith(sink.data.tobytes())

@@ -6,17 +6,9 @@ import functools
 import numpy as np
 import pytest
 from gnuradio.fbmc_oqam import estimate_pilots
-from reference import StationaryChannel
+from reference import ECHOES, StationaryChannel
 from scipy.signal import lfilter
 from support import noise, power_db
-
-ECHOES = {
-    "exponential": (np.linspace(0, 0.5, 1000), np.exp(-np.linspace(0, 25, 1000))),
-    "exponential taps": (np.arange(30) / 256, np.exp(-np.arange(30) / 6)),
-    "two clusters": (np.r_[0:0.02:40j, 0.2:0.22:40j], np.repeat([1, 0.3], 40)),
-    "two clusters of taps": (np.r_[0:4, 40:44] / 256, np.ones(8)),
-    "off-centre": (np.r_[-0.38:-0.3:200j], np.ones(200)),
-}
 
 paper = functools.cache(StationaryChannel.paper)
 

@@ -7,8 +7,8 @@ BUILD_PACKAGES=(gnuradio gnuradio-dev g++ cmake ninja-build pkgconf libfftw3-dev
     pybind11-dev python3-dev python3-numpy python3-scipy python3-yaml python3-matplotlib
     python3-tqdm zlib1g-dev)
 COMPANION_PACKAGES=(gir1.2-gtk-3.0 python3-gi-cairo)
-TEST_PACKAGES=(python3-venv python3-distributed)
-INSTALL_TEST_PACKAGES=(python3-venv dpkg-dev file git)
+TEST_PACKAGES=(python3-venv python3-distributed xvfb xauth fonts-dejavu-core)
+PACKAGING_PACKAGES=(dpkg-dev file)
 
 build=${FBMC_OQAM_BUILD:-$root/build}
 venv=$root/.venv
@@ -42,7 +42,7 @@ install_packages() {
 is_stale() {
     [ -f "$build/stamp" ] && [ "$(<"$build/stamp")" = "$root" ] || return 0
     # A folder's time changes when a file comes or goes. Python files are linked, not copied.
-    [ -n "$(find "$root"/{CMakeLists.txt,cmake,include,lib} "$root"/python/fbmc_oqam/bindings \
+    [ -n "$(find "$root"/{CMakeLists.txt,apps,cmake,include,lib} "$root"/python/fbmc_oqam/bindings \
         "$root"/python/fbmc_oqam/CMakeLists.txt -newer "$build/stamp" -print -quit)" ] ||
         [ "$root/python/fbmc_oqam" -nt "$build/stamp" ]
 }

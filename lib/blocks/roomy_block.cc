@@ -62,9 +62,7 @@ bool roomy_block::input_has_ended(size_t items)
 
 bool roomy_block::start()
 {
-    if (d_buffers.lock() != detail())
-        begin_stream();
-    d_buffers = detail();
+    begin_stream();
     set_relative_rate(d_rate.out, d_rate.in);
     return true;
 }

@@ -30,8 +30,8 @@ protected:
     roomy_block(const std::string& name, gr::io_signature::sptr inputs,
                 gr::io_signature::sptr outputs, rate ratio);
 
-    /// Called before a stream begins. After lock() and unlock() the old one goes on; after stop()
-    /// and start() the buffers are new, and what was under way must be forgotten.
+    /// Called before a stream begins. GNU Radio drops items and tags when it stops, and even when
+    /// it only unlocks, so what was under way must be forgotten.
     virtual void begin_stream() {}
 
     /// Makes every output buffer hold this many items or more.
@@ -44,8 +44,6 @@ protected:
 
 private:
     void reserve_input();
-
-    std::weak_ptr<gr::block_detail> d_buffers;
 };
 
 } // namespace gr::fbmc_oqam

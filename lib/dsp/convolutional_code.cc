@@ -42,12 +42,12 @@ void add_compare_select(const int16_t* soft, size_t words, uint16_t* decisions)
         // Each state carries its own path's last decisions, so that tracing back takes them whole.
         bits trail[2 * groups] = {};
         for (int step = 0; step < word_steps; ++step, soft += 2) {
+            const uint16_t mark = 0x8000 >> step;
             metrics next[2 * groups];
             bits next_trail[2 * groups];
             for (int g = 0; g < groups; ++g) {
                 const metrics m = sign[0][g] * soft[0] + sign[1][g] * soft[1];
-                const bits low_trail = trail[g],
-                           high_trail = trail[groups + g] | uint16_t(0x8000 >> step);
+                const bits low_trail = trail[g], high_trail = trail[groups + g] | mark;
                 const auto select = [=](metrics low, metrics high) {
                     const bits is_high = bits((low - high) >> 15);
                     return std::pair(low > high ? low : high,

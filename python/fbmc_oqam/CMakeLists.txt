@@ -17,3 +17,22 @@ file(MAKE_DIRECTORY ${package})
 foreach(entry ${python_sources})
     file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${entry} ${package}/${entry} SYMBOLIC)
 endforeach()
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/grc ${package}/grc SYMBOLIC)
+
+# The extension finds the library by a relative path, so no prefix needs ldconfig.
+file(RELATIVE_PATH to_library ${PACKAGE_PATH} ${LIBRARY_PATH})
+set_target_properties(_native PROPERTIES INSTALL_RPATH "$ORIGIN/${to_library}")
+install(TARGETS _native DESTINATION ${PACKAGE_DIR})
+install(DIRECTORY ./ ${PROJECT_SOURCE_DIR}/grc DESTINATION ${PACKAGE_DIR}
+        FILES_MATCHING PATTERN *.py PATTERN *.yml PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)
+
+# The command, once for the build tree and once to be installed.
+set(INTERPRETER ${Python_EXECUTABLE})
+set(TO_SITE ../site)
+configure_file(${PROJECT_SOURCE_DIR}/apps/fbmc-oqam.in ${PROJECT_BINARY_DIR}/bin/fbmc-oqam @ONLY)
+file(RELATIVE_PATH TO_SITE ${CMAKE_INSTALL_FULL_BINDIR} ${SITE_PATH})
+if(SKBUILD)
+    set(INTERPRETER python) # pip puts in the right one.
+endif()
+configure_file(${PROJECT_SOURCE_DIR}/apps/fbmc-oqam.in fbmc-oqam @ONLY)
+install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/fbmc-oqam DESTINATION ${SCRIPT_DIR})

@@ -9,7 +9,8 @@ try:
 except ImportError as error:
     raise ImportError(
         f"the C++ part of gnuradio.fbmc_oqam did not load: {error}. It must be built with the "
-        "Python and the pybind11 that GNU Radio was built with."
+        "Python and the pybind11 that GNU Radio was built with. 'fbmc-oqam doctor' "
+        "names the cause."
     ) from error
 
 from .blocks.channels import idealised_subcarrier_channel, rayleigh_ar_channel, true_channel

@@ -22,6 +22,8 @@ _COMMANDS = {
     "figures": "redraw the papers' figures",
     "sweep": "run an experiment file",
     "bench": "measure speed against peers",
+    "grc": "start GNU Radio Companion with these blocks",
+    "doctor": "check the installation",
 }
 
 
@@ -46,6 +48,8 @@ def _parse(words: list[str]) -> argparse.Namespace:
     module.configure(command)
     command.set_defaults(command=name, run=module.run)
     # Intermixed, so that options may stand between two names of which one is optional.
+    if name == "grc":
+        return command.parse_args(["--", *words[1:]])  # They are Companion's options.
     parse = command.parse_args if "--" in words else command.parse_intermixed_args
     return parse(words[1:])
 

@@ -57,6 +57,16 @@ _MODEL_KEYS = {
 _SETTINGS = ["waveform", *sorted({key for keys in _MODEL_KEYS.values() for key in keys})]
 
 
+def _departures(settings: Any) -> Any:
+    """The fields that are not at their defaults, so that a new field changes no stored key."""
+    if not dataclasses.is_dataclass(settings):
+        return float(settings) if type(settings) is int else settings
+    values = {field: getattr(settings, field.name) for field in dataclasses.fields(settings)}
+    return {
+        field.name: _departures(value) for field, value in values.items() if value != field.default
+    }
+
+
 @dataclasses.dataclass(frozen=True)
 class Point:
     """One place on one curve: a unit of work."""
@@ -69,7 +79,7 @@ class Point:
     @property
     def key(self) -> str:
         """The same for any two points that must give the same result."""
-        facts = [type(self.model).__name__, dataclasses.asdict(self.model), vars(self.rule)]
+        facts = [type(self.model).__name__, _departures(self.model), vars(self.rule)]
         return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()[:32]
 
 

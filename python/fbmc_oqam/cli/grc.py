@@ -1,0 +1,28 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""``fbmc-oqam grc``."""
+
+import argparse
+import os
+import shutil
+import sys
+from pathlib import Path
+
+from . import doctor
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("words", nargs="*", help="for gnuradio-companion")
+
+
+def _put_first(variable: str, folder: Path) -> None:
+    os.environ[variable] = os.pathsep.join(filter(None, [str(folder), os.environ.get(variable)]))
+
+
+def run(arguments: argparse.Namespace) -> int:
+    companion = shutil.which("gnuradio-companion")
+    if companion is None:
+        raise ValueError("gnuradio-companion is not on the PATH; install it")
+    _put_first("PYTHONPATH", doctor.SITE)
+    if not doctor.companion_finds_blocks():
+        _put_first("GRC_BLOCKS_PATH", doctor.PACKAGE / "grc")
+    os.execv(sys.executable, [sys.executable, companion, *arguments.words])

@@ -1,0 +1,99 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Prints the accuracy figures of docs/performance.md: ``./run python tests/accuracy.py``.
+
+The tests hold these quantities to their limits; this says where they stand.
+"""
+
+import itertools
+
+import air
+import numpy as np
+from gnuradio import fbmc_oqam
+from gnuradio.fbmc_oqam import Profile, _native, estimate_pilots
+from gnuradio.fbmc_oqam.design import receiver
+from gnuradio.fbmc_oqam.lab import link, spectra
+from reference import ECHOES, StationaryChannel
+from support import power_db
+
+DEFAULT = Profile()
+
+
+def against_wiener():
+    channels = {
+        f"paper, {pilots} pilots": StationaryChannel.paper(pilots) for pilots in (1024, 256)
+    }
+    channels |= {
+        name: StationaryChannel.with_echoes(256, *echoes) for name, echoes in ECHOES.items()
+    }
+    lone = [0, 0.0131, 0.05, 0.0777, 0.2], np.array([1, 0.5, 0.3, 0.1, 0.02])
+    channels["five lone echoes"] = StationaryChannel.with_echoes(256, *lone)
+    for (name, channel), snr_db in itertools.product(channels.items(), (5, 15, 25)):
+        estimate, variance = estimate_pilots(channel.readings(snr_db))
+        error, bound = power_db(estimate - channel.h), power_db(channel.wiener(snr_db) - channel.h)
+        papers = power_db(estimate_pilots(channel.readings(snr_db), "dual_kalman")[0] - channel.h)
+        print(
+            f"{name}, {snr_db} dB: Wiener {bound:.1f} dB, smoother {error - bound:+.2f}, "
+            f"its variance {10 * np.log10(variance.mean()) - error:+.1f}, dual_kalman {papers:.1f}"
+        )
+
+
+def loss_db(channel, doppler, snr_db, bits, method="dual_kalman_smoother"):
+    """How much less SNR the known-channel receiver needs for the same BER."""
+    settings = receiver.estimator_settings(method), receiver.equalizer_settings(DEFAULT)
+    paths, totals = fbmc_oqam.delay_profile(channel, DEFAULT.sample_rate), np.zeros(3)
+    for seed in range(8):
+        here, lower = (
+            link.waveform_burst(DEFAULT, paths, doppler, snr, bits, seed=seed)
+            for snr in (snr_db, snr_db - 1)
+        )
+        known = [burst.bit_errors(burst.with_true_channel()) for burst in (here, lower)]
+        totals += [here.bit_errors(here.estimate(*settings)[0]), *known]
+    return np.log(totals[0] / totals[1]) / np.log(totals[2] / totals[1])
+
+
+def against_a_known_channel():
+    print(f"dual_kalman, EVA, 70 Hz, 15 dB: {loss_db('EVA', 70, 15, 2, 'dual_kalman'):.2f} dB")
+    for doppler, bits in itertools.product((5, 70, 300, 750), (2, 4, 6)):
+        cases = itertools.product(("EPA", "EVA", "ETU"), (5, 15, 25))
+        worst = max(loss_db(channel, doppler, snr_db, bits) for channel, snr_db in cases)
+        print(f"{doppler} Hz, {2**bits}-QAM: at worst {worst:.2f} dB")
+
+
+def several_taps():
+    paths = fbmc_oqam.delay_profile("ETU", DEFAULT.sample_rate)
+    bursts = [link.waveform_burst(DEFAULT, paths, 0, 300, symbols=100, seed=n) for n in range(40)]
+    for taps in (1, 3, 5, 7):
+        errors = [
+            burst.with_true_channel(taps) - _native.map_bits(burst.bits, 2) for burst in bursts
+        ]
+        each = np.mean(np.abs(np.reshape(errors, (40, 100, -1))) ** 2, axis=1)
+        print(
+            f"{taps} taps: median signal-to-interference {-10 * np.log10(np.median(each)):.1f} dB"
+        )
+
+
+def packets():
+    payloads = air.payloads([500] * 2000)
+    for mcs, channel, snrs in [
+        ("qpsk-1/2", None, (4, 4.5, 5.5)),
+        ("qpsk", None, (13, 14)),
+        ("16qam-1/2", "EVA", (22,)),
+    ]:
+        samples = air.scattered(DEFAULT, air.frames(DEFAULT, payloads, mcs))
+        if channel:
+            samples = air.faded(DEFAULT, samples, fbmc_oqam.delay_profile(channel, 3.84e6), 300)
+        for snr_db in snrs:
+            arrived = len(air.delivered(DEFAULT, air.with_noise(DEFAULT, samples, snr_db)))
+            print(f"{mcs}, {channel or 'noise'}, {snr_db} dB: {2000 - arrived} of 2000 lost")
+    frames = air.frames(DEFAULT, air.payloads([1500] * 100))
+    frequency, density = spectra.spectrum(np.concatenate(frames), 2048)
+    emission = density[np.abs(frequency) >= 100 / 256].max() - np.median(
+        density[np.abs(frequency) < 0.3]
+    )
+    print(f"{12000 / frames[0].size:.3f} bits a sample, emission {emission:.0f} dB")
+    print(f"mean {power_db(frames):.1f} dBFS, peak {np.abs(frames).max():.2f}")
+
+
+if __name__ == "__main__":
+    for part in (against_wiener, against_a_known_channel, several_taps, packets):
+        part()

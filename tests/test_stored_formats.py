@@ -1,0 +1,26 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What users stored with version 1 of each format must open for ever. Never regenerate these."""
+
+import json
+import shutil
+
+from gnuradio.fbmc_oqam import Profile, cli
+from support import ROOT
+
+STORED = ROOT / "tests/stored/version1"
+
+
+def test_a_recording(tmp_path):
+    assert cli.main(["rx", str(STORED / "recording.sigmf-meta"), str(tmp_path / "out")]) == 0
+    assert (tmp_path / "out").read_bytes() == (STORED / "profile.yml").read_bytes()
+
+
+def test_a_profile():
+    assert Profile.load(STORED / "profile.yml") == Profile(96, [[-36, -1], [1, 36]], 2e6, 6)
+
+
+def test_an_experiment_and_its_finished_point(tmp_path):
+    shutil.copytree(STORED / "points", tmp_path / ".points")
+    assert cli.main(["sweep", str(STORED / "experiment.yml"), "--out", str(tmp_path)]) == 0
+    (point,) = (tmp_path / ".points").iterdir()
+    assert f"{json.loads(point.read_text())['y']:.9g}" in (tmp_path / "experiment.csv").read_text()
