@@ -16,7 +16,6 @@ gi.require_version("PangoCairo", "1.0")
 
 from gi.repository import Gtk  # noqa: E402
 from gnuradio import gr  # noqa: E402
-from gnuradio.grc.gui import Actions  # noqa: E402
 from gnuradio.grc.gui.canvas import flowgraph  # noqa: E402
 from gnuradio.grc.gui.Platform import Platform  # noqa: E402
 
@@ -73,7 +72,7 @@ def main():
     flowgraph._ContextMenu = mock.Mock()  # It would need the main window.
     # A new user's view; without the main window, these would all be on.
     for name in ("AUTO_HIDE_PORT_LABELS", "SHOW_BLOCK_IDS", "SHOW_PARAMETER_EXPRESSION"):
-        getattr(Actions, f"TOGGLE_{name}").set_active(False)
+        getattr(flowgraph.Actions, f"TOGGLE_{name}").set_active(False)
     with contextlib.redirect_stdout(sys.stderr):
         platform = Platform(version=gr.version(), prefs=gr.prefs(), install_prefix=gr.prefix())
         platform.build_library()
