@@ -23,6 +23,7 @@ def shown(value: object) -> str:
 
 
 def _is_finite(value: Any) -> bool:
+    value = value.item() if isinstance(value, np.generic) else value
     is_real = isinstance(value, numbers.Real) and not isinstance(value, bool)
     return is_real and abs(value) <= sys.float_info.max
 
