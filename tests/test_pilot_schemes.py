@@ -146,9 +146,9 @@ def test_h_infinity_solves_its_riccati_equation(readings, order, bound, instruct
 def test_h_infinity_tends_to_the_kalman_filter(readings):
     kalman = estimate_pilots(readings, "dual_kalman")[0]
     gaps = [
-        power_db(estimate_pilots(readings, "dual_hinf", bound=b)[0] - kalman) for b in (3, 30, 300)
+        power_db(estimate_pilots(readings, "dual_hinf", bound=b)[0] - kalman) for b in (3, 15, 75)
     ]
-    np.testing.assert_allclose(np.diff(gaps), -40, atol=2)  # The gap goes as 1 / bound^2.
+    np.testing.assert_allclose(np.diff(gaps), -40 * np.log10(5), atol=1)  # The gap goes as 1 / bound^2.
 
 
 @pytest.mark.parametrize("doppler", [0.01, 0.05])
