@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-cmake_minimum_required(VERSION 3.18)
+cmake_minimum_required(VERSION 3.19)
 project(gr-fbmc_oqam VERSION 1.0.0 LANGUAGES CXX C)
 
 option(FBMC_OQAM_WERROR "Treat compiler warnings as errors" OFF)

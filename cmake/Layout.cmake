@@ -8,15 +8,15 @@ if(SKBUILD)
 else()
     # A folder of this prefix that Python searches already, if there is one.
     execute_process(
-        COMMAND ${Python_EXECUTABLE} -c [[
+        COMMAND ${Python_EXECUTABLE} -c [=[
 import os, site, sys
 prefix = os.path.abspath(sys.argv[1])
 known = [os.path.relpath(p, prefix) for p in [*site.getsitepackages(), site.getusersitepackages()]]
 usual = "lib/python%d.%d/site-packages" % sys.version_info[:2]
-print(next((p for p in known if p.startswith("lib")), usual), end="")]] ${CMAKE_INSTALL_PREFIX}
-        OUTPUT_VARIABLE SITE_DIR)
-    if(GR_PYTHON_DIR) # GNU Radio's usual override.
-        set(SITE_DIR ${GR_PYTHON_DIR})
+print(next((p for p in known if p.startswith("lib")), usual), end="")]=] ${CMAKE_INSTALL_PREFIX}
+        OUTPUT_VARIABLE SITE_DIR COMMAND_ERROR_IS_FATAL ANY)
+    if(DEFINED CACHE{GR_PYTHON_DIR}) # Given by the user; GNU Radio's own guess is wrong for /usr.
+        set(SITE_DIR $CACHE{GR_PYTHON_DIR})
     endif()
     set(LIBRARY_DIR ${CMAKE_INSTALL_LIBDIR})
     set(SCRIPT_DIR ${CMAKE_INSTALL_BINDIR})
