@@ -148,7 +148,8 @@ def test_h_infinity_tends_to_the_kalman_filter(readings):
     gaps = [
         power_db(estimate_pilots(readings, "dual_hinf", bound=b)[0] - kalman) for b in (3, 15, 75)
     ]
-    np.testing.assert_allclose(np.diff(gaps), -40 * np.log10(5), atol=1)  # The gap goes as 1 / bound^2.
+    # The gap goes as 1 / bound^2.
+    np.testing.assert_allclose(np.diff(gaps), -40 * np.log10(5), atol=1)
 
 
 @pytest.mark.parametrize("doppler", [0.01, 0.05])
