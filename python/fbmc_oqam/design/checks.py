@@ -1,12 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Checks of users' values. Each error names the value, the rule and, if it can, the way out."""
 
+import contextlib
 import difflib
 import math
 import numbers
 import reprlib
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,15 @@ _INT32 = 2**31 - 1
 def shown(value: object) -> str:
     """The value as an error message quotes it: short, however large it is."""
     return reprlib.repr(value.item() if isinstance(value, np.generic) else value)
+
+
+@contextlib.contextmanager
+def within(place: object) -> Iterator[None]:
+    """Puts the place, such as a file's name, before the message of a ValueError."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{place}: {error}") from None
 
 
 def _is_finite(value: Any) -> bool:

@@ -107,10 +107,8 @@ class Profile:
                 f"profile is {str(name_or_path)!r}; it must be a YAML file or one of "
                 f"{', '.join(NAMES)}{checks.suggestion(name_or_path, NAMES)}"
             )
-        try:
+        with checks.within(path):
             return cls.from_dict(yaml_file.read_mapping(path))
-        except ValueError as error:
-            raise ValueError(f"{path}: {error}") from None
 
     @classmethod
     def from_dict(cls, mapping: Mapping[str, Any]) -> "Profile":

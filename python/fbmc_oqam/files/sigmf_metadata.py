@@ -42,20 +42,22 @@ def dumps(sample_format: SampleFormat, profile: Profile) -> bytes:
 
 def load(file: BinaryIO, name: str) -> Metadata:
     data = file.read(MAX_BYTES + 1)
-    try:
+    with checks.within(name):
         if len(data) > MAX_BYTES:
             raise ValueError("the metadata is larger than the limit of 32 MiB")
         try:
-            document = json.loads(data)
-        except UnicodeDecodeError:  # A legacy code page can only be in text that is not read.
-            document = json.loads(data.decode(errors="replace"))
-        return _parse(document)
-    except json.JSONDecodeError as error:
-        raise ValueError(f"{name}: line {error.lineno} is not JSON: {error.msg}") from None
-    except RecursionError:
-        raise ValueError(f"{name}: the metadata is nested too deeply") from None
-    except ValueError as error:
-        raise ValueError(f"{name}: {error}") from None
+            return _parse(_document(data))
+        except json.JSONDecodeError as error:
+            raise ValueError(f"line {error.lineno} is not JSON: {error.msg}") from None
+        except RecursionError:
+            raise ValueError("the metadata is nested too deeply") from None
+
+
+def _document(data: bytes) -> Any:
+    try:
+        return json.loads(data)
+    except UnicodeDecodeError:  # A legacy code page can only be in text that is not read.
+        return json.loads(data.decode(errors="replace"))
 
 
 def _parse(document: Any) -> Metadata:

@@ -1,12 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Experiment files: what they say, checked before any work starts."""
 
-import contextlib
 import dataclasses
 import hashlib
 import json
 import math
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -92,14 +90,6 @@ class Experiment:
     points: list[Point]
 
 
-@contextlib.contextmanager
-def _within(place: object) -> Iterator[None]:
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(f"{place}: {error}") from None
-
-
 def _sweep(given: Any) -> tuple[str, list[float]]:
     """The swept key, and its values from a list or from start, stop and step."""
     sweep = yaml_file.settings(given, _SETTINGS, "sweep")
@@ -132,7 +122,7 @@ def _curves(given: dict[str, Any]) -> dict[str, dict[str, Any]]:
     for label, settings in curves.items():
         if label in found:
             raise ValueError(f"curves: {label} is in estimators too; keep one")
-        with _within(f"curves: {label}"):
+        with checks.within(f"curves: {label}"):
             found[label] = yaml_file.settings(settings or {}, _SETTINGS, "a curve")
     return found or {str(given.get("estimator", receiver.DEFAULT_METHOD)): {}}
 
@@ -142,7 +132,7 @@ def _profile(settings: dict[str, Any], folder: Path) -> Profile:
     base = settings.pop("profile", "default")
     changes = {key: settings.pop(key) for key in _fields(Profile) if key in settings}
     if isinstance(base, dict):
-        with _within("profile"):
+        with checks.within("profile"):
             Profile.from_dict(base)
         return Profile.from_dict({checks.spelling(key): base[key] for key in base} | changes)
     if checks.spelling(str(base)) in NAMES:
@@ -166,7 +156,7 @@ def _model(shared: dict[str, Any], own: dict[str, Any], folder: Path) -> Model:
 
 
 def load(path: Path, quick: bool = False) -> Experiment:
-    with _within(path):
+    with checks.within(path):
         given = yaml_file.settings(
             yaml_file.read_mapping(path), _LAYOUT_KEYS + _SETTINGS, "an experiment"
         )
@@ -191,7 +181,7 @@ def load(path: Path, quick: bool = False) -> Experiment:
         yaml_file.settings(shared, usable, f"the waveform {' or '.join(waveforms)}")
         points = []
         for label, own in curves.items():
-            with _within(f"curve {label}"):
+            with checks.within(f"curve {label}"):
                 for key in {swept, "measure"} & own.keys():
                     raise ValueError(f"{key} is set for the curve; it belongs to an axis")
                 points += [

@@ -3,6 +3,7 @@
 for Doubly-Selective OFDM Systems"."""
 
 import dataclasses
+import functools
 from collections.abc import Sequence
 from typing import Any
 
@@ -139,6 +140,7 @@ class VssoReceiver:
         gains = self._basis @ np.swapaxes(coefficients, 1, 2)
         return detect(self, vectors, gains, noise)._replace(channel=gains * level)
 
+    @functools.cached_property
     def _dynamics(self) -> tuple[Any, Any, Any]:
         """For a path of unit power, whose state is its last ``order`` sets of coefficients:
         the state's covariance, its transition, and the covariance of what drives it."""
@@ -171,7 +173,7 @@ class VssoReceiver:
     def _coefficients(self, observed: Complex, noise: float) -> Complex:
         """(symbols, paths, basis_size)."""
         paths, count = self._powers.size, self.basis_size
-        prior, transition, drive = self._dynamics()
+        prior, transition, drive = self._dynamics
         observation = np.pad(self._observation, ((0, 0), (0, 0), (len(prior) - count, 0)))
         if self.method == "vsso":
             decoupling = self._decoupling[:paths]
