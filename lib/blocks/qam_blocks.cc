@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/fbmc_oqam/blocks.h>
 
+#include "dsp/bits.h"
 #include "dsp/qam.h"
 #include "stream_block.h"
 

@@ -35,6 +35,14 @@ inline int checked_subcarriers(int subcarriers)
     return subcarriers;
 }
 
+/// @returns the variance. @throws std::invalid_argument unless it is finite and not negative.
+inline double checked_noise_variance(double variance)
+{
+    require(variance >= 0 && variance <= 1e30, "noise_variance is ", variance,
+            "; it must be between 0 and 1e30");
+    return variance;
+}
+
 constexpr size_t ceil_div(size_t value, size_t divisor) { return (value + divisor - 1) / divisor; }
 constexpr size_t round_up(size_t value, size_t step) { return ceil_div(value, step) * step; }
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "convolutional_code.h"
 
-#include "qam.h"
+#include "bits.h"
 #include "simd.h"
 
 #include <gnuradio/fec/cc_encoder.h>

@@ -22,13 +22,6 @@ double dot(const double* a, const double* b, size_t count)
 
 } // namespace
 
-double checked_noise_variance(double variance)
-{
-    require(variance >= 0 && variance <= 1e30, "noise_variance is ", variance,
-            "; it must be between 0 and 1e30");
-    return variance;
-}
-
 double checked_doppler(double doppler)
 {
     require(doppler >= 0 && doppler <= 0.5, "doppler is ", doppler,

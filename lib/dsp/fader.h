@@ -54,8 +54,6 @@ private:
     matrix<float> d_gains;
 };
 
-/// @returns the variance. @throws std::invalid_argument unless it is finite and not negative.
-double checked_noise_variance(double variance);
 /// @returns the rate. @throws std::invalid_argument unless it is from 0 to 0.5.
 double checked_doppler(double doppler);
 

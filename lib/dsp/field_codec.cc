@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "field_codec.h"
 
+#include "bits.h"
 #include "qam.h"
 #include "sequence.h"
 #include "simd.h"

@@ -2,7 +2,6 @@
 #include "pilot_estimator.h"
 
 #include "dual_kalman_filters.h"
-#include "fader.h"
 #include "rows.h"
 
 #include <numeric>
