@@ -34,7 +34,7 @@ def test_dents_fading_has_jakes_autocorrelation():
 @pytest.mark.parametrize("order", [1, 2, 5, 20])
 def test_the_tracker_is_the_papers_recursion(order):
     z = models.dent_fading(np.random.default_rng(1), 0.097, 120, 5) + noise(2, 120, 5) / 10
-    tracker = _native.CarrierTracker(5, order, 0.01)
+    tracker = _native.PerCarrierKalman(5, order, 0.01)
     for reading in z:
         tracker.update(reading, True)
     for carrier, learned in enumerate(tracker.coefficients()):

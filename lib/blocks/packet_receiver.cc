@@ -14,8 +14,8 @@ constexpr int most_at_once = 1 << 16;
 
 packet_receiver::packet_receiver(std::unique_ptr<dsp::packet_demodulator> kernel,
                                  double sample_rate)
-    : roomy_block("packet_receiver", ports(1, {sizeof(cfloat)}), gr::io_signature::make(0, 0, 0),
-                  {1, 1}),
+    : large_buffer_block("packet_receiver", ports(1, {sizeof(cfloat)}),
+                         gr::io_signature::make(0, 0, 0), {1, 1}),
       d_kernel(std::move(kernel)), d_listener([this](const auto& frame) { publish(frame); }),
       d_sample_rate(sample_rate)
 {

@@ -2,14 +2,14 @@
 #pragma once
 
 #include "dsp/packet_demodulator.h"
-#include "roomy_block.h"
+#include "large_buffer_block.h"
 
 #include <mutex>
 
 namespace gr::fbmc_oqam {
 
 /// Samples to PDUs. See the Python class of the same name.
-class packet_receiver : public roomy_block
+class packet_receiver : public large_buffer_block
 {
 public:
     packet_receiver(std::unique_ptr<dsp::packet_demodulator> kernel, double sample_rate);

@@ -21,7 +21,7 @@ const uhd_keys& keys()
 
 packet_transmitter::packet_transmitter(std::unique_ptr<dsp::packet_modulator> kernel,
                                        dsp::mcs scheme, uint64_t gap, const std::string& length_tag)
-    : roomy_block("packet_transmitter", ports(0, {1}), ports(1, {sizeof(cfloat)}), {1, 1}),
+    : large_buffer_block("packet_transmitter", ports(0, {1}), ports(1, {sizeof(cfloat)}), {1, 1}),
       d_length_key(pmt::intern(length_tag)), d_kernel(std::move(kernel)), d_gap(gap),
       d_scheme(scheme)
 {

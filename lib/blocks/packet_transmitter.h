@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dsp/packet_modulator.h"
-#include "roomy_block.h"
+#include "large_buffer_block.h"
 
 #include <atomic>
 #include <deque>
@@ -10,7 +10,7 @@
 namespace gr::fbmc_oqam {
 
 /// PDUs, or a tagged stream of bytes, to tagged bursts. See the Python class of the same name.
-class packet_transmitter : public roomy_block
+class packet_transmitter : public large_buffer_block
 {
 public:
     packet_transmitter(std::unique_ptr<dsp::packet_modulator> kernel, dsp::mcs scheme, uint64_t gap,

@@ -9,7 +9,7 @@ namespace gr::fbmc_oqam {
 stream_block::stream_block(const std::string& name, gr::io_signature::sptr inputs,
                            gr::io_signature::sptr outputs, rate ratio,
                            const std::string& length_tag)
-    : roomy_block(name, inputs, outputs, ratio),
+    : large_buffer_block(name, inputs, outputs, ratio),
       d_length_key(length_tag.empty() ? pmt::PMT_NIL : pmt::intern(length_tag)),
       d_outlets(outputs->max_streams())
 {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dsp/sliding_buffer.h"
-#include "roomy_block.h"
+#include "large_buffer_block.h"
 
 namespace gr::fbmc_oqam {
 
@@ -12,7 +12,7 @@ namespace gr::fbmc_oqam {
 /// does not fit for the next call. So no buffer is ever too small, and no result depends on how
 /// the stream is cut. It follows tagged bursts, moves the tags of input 0 to output 0, and
 /// flushes the subclass at the end of a burst or of the stream.
-class stream_block : public roomy_block
+class stream_block : public large_buffer_block
 {
 public:
     void forecast(int, gr_vector_int& required) override;

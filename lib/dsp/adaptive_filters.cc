@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "recursive_estimators.h"
+#include "adaptive_filters.h"
 
 namespace gr::fbmc_oqam::dsp {
 namespace {

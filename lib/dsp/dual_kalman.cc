@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "recursive_estimators.h"
+#include "dual_kalman.h"
 
 #include "dual_kalman_filters.h"
 

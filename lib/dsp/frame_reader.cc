@@ -20,11 +20,11 @@ frame_reader::frame_reader(const frame_format& format)
 }
 
 void frame_reader::derotate(const sample_store& samples, int64_t first, size_t count, int64_t limit,
-                            const impairments& undo, cfloat* out)
+                            const radio_offsets& offsets, cfloat* out)
 {
-    const double step = -2 * pi * undo.frequency;
-    if (undo.frequency != d_frequency) {
-        d_frequency = undo.frequency;
+    const double step = -2 * pi * offsets.frequency;
+    if (offsets.frequency != d_frequency) {
+        d_frequency = offsets.frequency;
         d_carrier.resize(carrier_block);
         cdouble phasor = 1;
         const cdouble turn = std::polar(1.0, step);
@@ -36,7 +36,7 @@ void frame_reader::derotate(const sample_store& samples, int64_t first, size_t c
     if (live == 0)
         return;
     simd::run([=, in = as_floats(samples.at(first)), carrier = as_floats(d_carrier.data()),
-               dc = undo.dc, start = std::polar(1.0, step * (first - undo.origin)),
+               dc = offsets.dc, start = std::polar(1.0, step * (first - offsets.origin)),
                turn = std::polar(1.0, step * carrier_block)](auto) {
         cdouble phasor = start;
         for (size_t done = 0; done < live; done += carrier_block, phasor *= turn) {
@@ -56,21 +56,21 @@ void frame_reader::derotate(const sample_store& samples, int64_t first, size_t c
 }
 
 void frame_reader::restore(const sample_store& samples, int64_t start, size_t from, size_t count,
-                           int64_t limit, const impairments& undo, cfloat* out)
+                           int64_t limit, const radio_offsets& offsets, cfloat* out)
 {
-    if (undo.clock == 0)
-        return derotate(samples, start + from, count, limit, undo, out);
+    if (offsets.clock == 0)
+        return derotate(samples, start + from, count, limit, offsets, out);
 
     for (int step = int(d_delays.size()); step < delay_steps; ++step)
         d_delays.push_back(fractional_delay(double(step) / delay_steps, delay_taps));
     const auto place_of = [&](size_t block_start) { // In steps, as its middle has drifted.
-        const double drift = (block_start + delay_block / 2) * (1 / (1 + undo.clock) - 1);
+        const double drift = (block_start + delay_block / 2) * (1 / (1 + offsets.clock) - 1);
         return std::llround((block_start + delay_taps + drift) * delay_steps);
     };
     // Places count from delay_taps samples before the frame, so that they are positive.
     const int64_t first = place_of(from) / delay_steps - (delay_taps / 2 - 1);
     d_unresampled.resize(place_of(from + count) / delay_steps + delay_taps + delay_block - first);
-    derotate(samples, start - delay_taps + first, d_unresampled.size(), limit, undo,
+    derotate(samples, start - delay_taps + first, d_unresampled.size(), limit, offsets,
              d_unresampled.data());
     for (size_t done = 0; done < count; done += delay_block) {
         const int64_t place = place_of(from + done);
@@ -91,7 +91,7 @@ cfloat* frame_reader::read(const sample_store& samples, const frame_place& place
     cfloat* out = d_vectors.data();
     for (size_t done = 0; done < total; done += piece) {
         const size_t count = std::min(piece, total - done), made = d_bank.output_size(count);
-        restore(samples, place.start, first_row * size / 2 + done, count, limit, place.undo,
+        restore(samples, place.start, first_row * size / 2 + done, count, limit, place.offsets,
                 d_piece.data());
         d_bank.execute(d_piece.data(), count, out);
         out += made * size;

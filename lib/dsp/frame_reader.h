@@ -9,7 +9,7 @@
 namespace gr::fbmc_oqam::dsp {
 
 /// What a radio does to a frame, and the receiver undoes.
-struct impairments {
+struct radio_offsets {
     cfloat dc;
     /// Cycles per sample, with zero phase at sample `origin`.
     double frequency = 0;
@@ -21,7 +21,7 @@ struct impairments {
 /// Where a frame seems to be, and what has happened to it.
 struct frame_place {
     int64_t start = 0;
-    impairments undo;
+    radio_offsets offsets;
 };
 
 /// Half-symbol vectors from any place in the stored samples.
@@ -41,9 +41,9 @@ public:
 private:
     /// Writes samples from..from + count of the frame that starts at `start`, as they were sent.
     void restore(const sample_store& samples, int64_t start, size_t from, size_t count,
-                 int64_t limit, const impairments& undo, cfloat* out);
+                 int64_t limit, const radio_offsets& offsets, cfloat* out);
     void derotate(const sample_store& samples, int64_t first, size_t count, int64_t limit,
-                  const impairments& undo, cfloat* out);
+                  const radio_offsets& offsets, cfloat* out);
 
     const frame_format& d_format;
     analysis_bank d_bank;

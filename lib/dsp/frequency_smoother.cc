@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frequency_smoother.h"
 
-#include "rows.h"
+#include "averages.h"
 
 namespace gr::fbmc_oqam::dsp {
 namespace {

@@ -41,7 +41,7 @@ void packet_demodulator::search_from(int64_t position)
 
 frame_place packet_demodulator::candidate_place() const
 {
-    return {d_place.start + d_candidates[d_attempt] * d_size / 2, d_place.undo};
+    return {d_place.start + d_candidates[d_attempt] * d_size / 2, d_place.offsets};
 }
 
 int64_t packet_demodulator::needed() const
@@ -78,17 +78,17 @@ void packet_demodulator::acquire()
     const int64_t likely = d_best_window + std::llround(centre - pulse_centre);
 
     d_place.start = likely - header_decoder::candidates / 2 * hop;
-    d_place.undo.dc = d_samples.dc_offset(likely - 2 * d_size, 16, d_size / 4);
-    d_place.undo.frequency =
+    d_place.offsets.dc = d_samples.dc_offset(likely - 2 * d_size, 16, d_size / 4);
+    d_place.offsets.frequency =
         d_detector.carrier_offset(d_samples.at(d_best_window), d_best.shift) / d_size;
-    d_place.undo.origin = likely;
+    d_place.offsets.origin = likely;
     d_attempt = 0;
     align();
     // A window off the preamble's middle gives a poor carrier offset, and that a poor alignment.
     const int off_centre = d_candidates[0] - header_decoder::candidates / 2;
     if (std::abs(d_offset_left) > 0.04 || std::abs(off_centre) > 1) {
         d_place.start += off_centre * hop;
-        d_place.undo.frequency += d_offset_left / d_size;
+        d_place.offsets.frequency += d_offset_left / d_size;
         align();
     }
     d_stage = stage::header;
@@ -96,7 +96,7 @@ void packet_demodulator::acquire()
 
 void packet_demodulator::align()
 {
-    const frame_place earlier{d_place.start - d_size / 2, d_place.undo};
+    const frame_place earlier{d_place.start - d_size / 2, d_place.offsets};
     d_candidates = d_header_decoder.align(
         d_reader.read(d_samples, earlier, 0, header_decoder::searched_rows, needed()));
     d_offset_left = d_header_decoder.carrier_offset(d_candidates[0]);
@@ -108,7 +108,7 @@ void packet_demodulator::read_header()
                                     2 * d_format.header_symbols, needed());
     const auto status = d_header.unpack(d_header_decoder.decode(vectors, d_candidates[d_attempt]));
     if (status == frame_header::status::valid) {
-        d_place.undo.frequency += d_offset_left / d_size;
+        d_place.offsets.frequency += d_offset_left / d_size;
         d_stage = stage::payload;
     } else if (status == frame_header::status::unsupported) {
         ++d_counters.headers_unsupported;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "path_finder.h"
 
-#include "rows.h"
+#include "averages.h"
 
 #include <numeric>
 

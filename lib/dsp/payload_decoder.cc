@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "payload_decoder.h"
 
+#include "averages.h"
 #include "oqam.h"
-#include "rows.h"
 
 namespace gr::fbmc_oqam::dsp {
 namespace {
@@ -16,7 +16,7 @@ constexpr double most_clock_offset = 200e-6;
 
 payload_decoder::payload_decoder(const frame_format& format, const estimator_settings& estimation,
                                  const equalizer_settings& equalization)
-    : d_format(format), d_map(format.plan), d_reader(format), d_survey(format.plan),
+    : d_format(format), d_map(format.plan), d_reader(format), d_measured(format.plan),
       d_estimator(format.plan, true, estimation), d_equalizer(format.plan, equalization),
       d_codec(d_map.data_size()), d_estimates(d_estimator.latency * d_estimator.pilots()),
       d_halves(held_rows * d_map.subcarriers()), d_symbol(d_map.subcarriers()),
@@ -43,7 +43,7 @@ void payload_decoder::collect(size_t rows)
         oqam_merge_variance(&d_half_variances[row * size], 1, size, d_symbol_variances.data());
         d_map.extract(d_symbol.data(), 1, &d_frame.symbols[at]);
         d_map.extract(d_symbol_variances.data(), 1, &d_variances[at]);
-        std::transform(d_survey.interference().begin(), d_survey.interference().end(),
+        std::transform(d_measured.interference().begin(), d_measured.interference().end(),
                        &d_variances[at], &d_variances[at], std::plus<>());
     }
     d_held_halves -= row;
@@ -68,7 +68,7 @@ void payload_decoder::equalize(const cfloat* vectors, size_t rows)
     };
 
     d_estimator.reset();
-    d_estimator.set_jammed(d_survey.jammed_pilots());
+    d_estimator.set_jammed(d_measured.jammed_pilots());
     d_estimator.push(vectors, rows);
     double signal = 0, noise = 0;
     for (size_t done = 0; const size_t ready = d_estimator.ready(true); done += ready) {
@@ -101,19 +101,20 @@ const received_frame& payload_decoder::execute(const sample_store& samples, fram
 {
     const size_t rows = 2 * d_format.symbols(header), symbols = d_format.payload_symbols(header);
     const cfloat* vectors = d_reader.read(samples, place, 0, rows, limit);
-    d_survey.execute(vectors, rows);
-    d_frame.carrier_offset = place.undo.frequency + d_survey.carrier_offset() / d_map.subcarriers();
+    d_measured.execute(vectors, rows);
+    d_frame.carrier_offset =
+        place.offsets.frequency + d_measured.carrier_offset() / d_map.subcarriers();
     d_frame.clock_offset =
-        std::clamp(d_survey.clock_offset(), -most_clock_offset, most_clock_offset);
+        std::clamp(d_measured.clock_offset(), -most_clock_offset, most_clock_offset);
     // Small offsets only turn each subcarrier slowly, which the estimator follows. Reading again
     // pays once subcarriers move by this share of their spacing, or the last symbol of its length.
     const double tolerable = 0.06 / (1 << header.scheme.bits_per_symbol / 2);
     const auto& occupied = d_format.plan.occupied;
     const int lever = std::max({-occupied.front(), occupied.back(), int(rows / 2)});
-    place.undo.clock =
+    place.offsets.clock =
         std::abs(d_frame.clock_offset) * lever > tolerable ? d_frame.clock_offset : 0;
-    if (place.undo.clock != 0 || std::abs(d_survey.carrier_offset()) > tolerable) {
-        place.undo.frequency = d_frame.carrier_offset;
+    if (place.offsets.clock != 0 || std::abs(d_measured.carrier_offset()) > tolerable) {
+        place.offsets.frequency = d_frame.carrier_offset;
         vectors = d_reader.read(samples, place, 0, rows, limit);
     }
     d_frame.symbols.resize(symbols * d_map.data_size());

@@ -4,8 +4,8 @@
 #include "carrier_map.h"
 #include "equalizer.h"
 #include "field_codec.h"
+#include "frame_measurements.h"
 #include "frame_reader.h"
-#include "frame_survey.h"
 #include "pilot_estimator.h"
 
 namespace gr::fbmc_oqam::dsp {
@@ -45,7 +45,7 @@ private:
     const frame_format& d_format;
     carrier_map d_map;
     frame_reader d_reader;
-    frame_survey d_survey;
+    frame_measurements d_measured;
     pilot_estimator d_estimator;
     equalizer d_equalizer;
     field_codec d_codec;

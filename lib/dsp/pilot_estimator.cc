@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "pilot_estimator.h"
 
+#include "adaptive_filters.h"
+#include "averages.h"
 #include "dual_kalman_filters.h"
-#include "rows.h"
 
 #include <numeric>
 

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "comb_pilots.h"
+#include "dual_kalman.h"
 #include "frequency_smoother.h"
 #include "path_finder.h"
-#include "recursive_estimators.h"
 #include "sliding_buffer.h"
 #include "time_smoother.h"
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "time_smoother.h"
 
-#include "rows.h"
+#include "averages.h"
 #include "toeplitz.h"
 
 namespace gr::fbmc_oqam::dsp {

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "arrays.h"
 
-#include "dsp/carrier_tracker.h"
 #include "dsp/equalizer.h"
+#include "dsp/per_carrier_kalman.h"
 #include "dsp/periodic_estimator.h"
 
 namespace {
@@ -116,13 +116,13 @@ py::tuple learn_ar_model(const array<cfloat>& readings, const dsp::estimator_set
 
 void bind_estimators(py::module_& module)
 {
-    using tracker = dsp::carrier_tracker;
+    using tracker = dsp::per_carrier_kalman;
     const auto each = [](const tracker& self, const array<cfloat>& values) {
         dsp::require(size_t(values.size()) == self.carriers(),
                      "there must be a value for each carrier");
         return values.data();
     };
-    py::class_<tracker>(module, "CarrierTracker")
+    py::class_<tracker>(module, "PerCarrierKalman")
         .def(py::init<size_t, int, float>())
         .def("predict",
              [](const tracker& self) {

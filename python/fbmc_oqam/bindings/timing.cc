@@ -4,8 +4,8 @@
 #include "arrays.h"
 
 #include "dsp/convolutional_code.h"
+#include "dsp/dual_kalman.h"
 #include "dsp/gaussian.h"
-#include "dsp/recursive_estimators.h"
 #include "dsp/sequence.h"
 
 #include <gnuradio/fbmc_oqam/dsp/filterbank.h>

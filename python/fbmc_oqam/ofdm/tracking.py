@@ -129,4 +129,4 @@ def kalman_tracker(training: Complex, order: int) -> Any:
     """New filters for these (symbols, carriers) readings. The noise is what lies outside their
     Doppler spectrum."""
     noise = float(estimate_pilots(training.T, "ls")[1].mean())
-    return _native.CarrierTracker(training.shape[1], order, noise)
+    return _native.PerCarrierKalman(training.shape[1], order, noise)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "roomy_block.h"
+#include "large_buffer_block.h"
 
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
@@ -20,8 +20,8 @@ gr::io_signature::sptr ports(int required, const std::vector<size_t>& item_sizes
                                    std::vector<int>(item_sizes.begin(), item_sizes.end()));
 }
 
-roomy_block::roomy_block(const std::string& name, gr::io_signature::sptr inputs,
-                         gr::io_signature::sptr outputs, rate ratio)
+large_buffer_block::large_buffer_block(const std::string& name, gr::io_signature::sptr inputs,
+                                       gr::io_signature::sptr outputs, rate ratio)
     : gr::block(name, inputs, outputs), d_rate(ratio)
 {
     set_tag_propagation_policy(TPP_DONT);
@@ -29,7 +29,7 @@ roomy_block::roomy_block(const std::string& name, gr::io_signature::sptr inputs,
     reserve_input();
 }
 
-void roomy_block::reserve_output(size_t items)
+void large_buffer_block::reserve_output(size_t items)
 {
     // Whole pages, or GNU Radio rounds up with a warning.
     const size_t page = sysconf(_SC_PAGESIZE);
@@ -42,14 +42,14 @@ void roomy_block::reserve_output(size_t items)
 
 /// A block has one say in the size of its input buffers: they are made to hold twice its
 /// decimation. So it claims a large one for as long as it is not running.
-void roomy_block::reserve_input()
+void large_buffer_block::reserve_input()
 {
     const size_t items =
         buffer_bytes / std::max<size_t>(input_signature()->sizeof_stream_item(0), sizeof(cfloat));
     set_relative_rate(1, std::max<size_t>(items / 2, 2) - 1);
 }
 
-bool roomy_block::input_has_ended(size_t items)
+bool large_buffer_block::input_has_ended(size_t items)
 {
     for (int port = 0; port < detail()->ninputs(); ++port) {
         const auto reader = detail()->input(port);
@@ -60,14 +60,14 @@ bool roomy_block::input_has_ended(size_t items)
     return false;
 }
 
-bool roomy_block::start()
+bool large_buffer_block::start()
 {
     begin_stream();
     set_relative_rate(d_rate.out, d_rate.in);
     return true;
 }
 
-bool roomy_block::stop()
+bool large_buffer_block::stop()
 {
     reserve_input();
     return true;

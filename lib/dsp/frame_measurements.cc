@@ -1,23 +1,23 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "frame_survey.h"
+#include "frame_measurements.h"
 
-#include "rows.h"
+#include "averages.h"
 
 namespace gr::fbmc_oqam::dsp {
 
-frame_survey::frame_survey(const carrier_plan& plan)
+frame_measurements::frame_measurements(const carrier_plan& plan)
     : d_plan(plan), d_reader(plan, true), d_power(plan.occupied.size()),
       d_excess(plan.occupied.size()), d_interference(plan.data.size())
 {
 }
 
-void frame_survey::execute(const cfloat* vectors, size_t rows)
+void frame_measurements::execute(const cfloat* vectors, size_t rows)
 {
     find_interferers(vectors, rows);
     fit_pilot_frequencies(vectors, int(rows));
 }
 
-void frame_survey::find_interferers(const cfloat* vectors, size_t rows)
+void frame_measurements::find_interferers(const cfloat* vectors, size_t rows)
 {
     const size_t size = d_plan.subcarriers;
     d_squares.assign(2 * size, 0);
@@ -54,7 +54,7 @@ void frame_survey::find_interferers(const cfloat* vectors, size_t rows)
             d_jammed_pilots.push_back(int(i - data));
 }
 
-void frame_survey::fit_pilot_frequencies(const cfloat* vectors, int rows)
+void frame_measurements::fit_pilot_frequencies(const cfloat* vectors, int rows)
 {
     // Over 8 half-symbols, an offset of up to 1/8 subcarrier is unambiguous. The first and last
     // rows are left out, because there the tones are still rising or already falling.

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "rows.h"
+#include "averages.h"
 
 namespace gr::fbmc_oqam::dsp {
 

@@ -6,10 +6,10 @@
 namespace gr::fbmc_oqam::dsp {
 
 /// What is measured over a whole frame's half-symbol vectors before it is equalized.
-class frame_survey
+class frame_measurements
 {
 public:
-    explicit frame_survey(const carrier_plan& plan);
+    explicit frame_measurements(const carrier_plan& plan);
 
     void execute(const cfloat* vectors, size_t rows);
 

@@ -7,10 +7,10 @@ namespace gr::fbmc_oqam::dsp {
 
 /// The dual Kalman filters along time, one pair for each carrier, driven a symbol at a time so
 /// that the caller can make decisions in between. Readings should have about unit power.
-class carrier_tracker
+class per_carrier_kalman
 {
 public:
-    carrier_tracker(size_t carriers, int order, float noise_variance)
+    per_carrier_kalman(size_t carriers, int order, float noise_variance)
         : d_carriers(carriers), d_groups(ceil_div(carriers, width))
     {
         for (filters& group : d_groups)
@@ -37,7 +37,7 @@ public:
             d_groups[group].step(gather(readings, group), weight);
     }
 
-    /// Turns what each filter remembers of the channel, to undo a phase slip.
+    /// Turns what each filter remembers of the channel, to offsets a phase slip.
     void turn(const cfloat* phasors)
     {
         for (size_t group = 0; group < d_groups.size(); ++group)

@@ -1,26 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "matrix.h"
+#include "pilot_block.h"
 
-/// The estimators of Aldababseh and Jamoos. Each runs along the pilots of one row, and starts
-/// afresh on the next. Readings are received values over pilot values, so the regressor is 1.
 namespace gr::fbmc_oqam::dsp {
-
-/// What a recursive estimator reads and writes: the same block of three tables.
-struct pilot_block {
-    strided<const float> readings; ///< Complex.
-    strided<float> estimates;      ///< Complex.
-    strided<float> errors;         ///< The variance of each estimate's error.
-    int rows;
-    int pilots;
-    float noise_variance;
-};
-
-/// h += step_size (z - h), from h = 0.
-void track_lms(const pilot_block& block, float step_size);
-/// The mean of the readings so far, weighted by powers of `forgetting`.
-void track_rls(const pilot_block& block, float forgetting);
 
 /// The dual Kalman filters, equations (22) to (36): one tracks the channel under an
 /// autoregressive model, and the other learns that model from the first one's estimates.
