@@ -8,7 +8,7 @@ if(HAVE_LIMITED_RANGE)
     list(APPEND arithmetic -fcx-limited-range)
 endif()
 
-file(GLOB kernel_sources CONFIGURE_DEPENDS dsp/*.cc)
+file(GLOB kernel_sources CONFIGURE_DEPENDS dsp/*/*.cc)
 add_library(kernels OBJECT ${kernel_sources})
 file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
 add_library(blocks OBJECT ${block_sources})
@@ -32,7 +32,7 @@ target_link_libraries(
 target_link_options(gnuradio-fbmc_oqam PRIVATE LINKER:-Bsymbolic-functions) # Direct inner calls.
 find_library(FFTW_THREADS fftw3f_threads HINTS ${FFTW_LIBRARY_DIRS})
 if(FFTW_THREADS)
-    set_source_files_properties(dsp/fft.cc PROPERTIES COMPILE_DEFINITIONS HAVE_FFTW_THREADS)
+    set_source_files_properties(dsp/core/fft.cc PROPERTIES COMPILE_DEFINITIONS HAVE_FFTW_THREADS)
     target_link_libraries(gnuradio-fbmc_oqam PRIVATE ${FFTW_THREADS})
 endif()
 if(SKBUILD) # A wheel cannot hold the links that versioned names need.

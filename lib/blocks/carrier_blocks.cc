@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link_blocks.h"
 
-#include "dsp/pattern_map.h"
+#include "dsp/waveform/pattern_map.h"
 #include "grouper.h"
 #include "stream_block.h"
 

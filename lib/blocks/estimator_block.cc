@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link_blocks.h"
 
-#include "dsp/periodic_estimator.h"
+#include "dsp/estimation/periodic_estimator.h"
 #include "stream_block.h"
 #include "tag_values.h"
 

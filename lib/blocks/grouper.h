@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/sliding_buffer.h"
+#include "dsp/core/sliding_buffer.h"
 
 namespace gr::fbmc_oqam {
 

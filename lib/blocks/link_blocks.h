@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/equalizer.h"
-#include "dsp/pilot_estimator.h"
+#include "dsp/equalization/equalizer.h"
+#include "dsp/estimation/pilot_estimator.h"
 
 #include <gnuradio/block.h>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/fbmc_oqam/blocks.h>
 
-#include "dsp/oqam.h"
+#include "dsp/waveform/oqam.h"
 #include "grouper.h"
 #include "link_blocks.h"
 #include "stream_block.h"

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/packet_demodulator.h"
+#include "dsp/receiver/packet_demodulator.h"
 #include "large_buffer_block.h"
 
 #include <mutex>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/fbmc_oqam/blocks.h>
 
-#include "dsp/bits.h"
-#include "dsp/qam.h"
+#include "dsp/core/bits.h"
+#include "dsp/waveform/qam.h"
 #include "stream_block.h"
 
 namespace gr::fbmc_oqam {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "stream_block.h"
 
-#include "dsp/simd.h"
+#include "dsp/core/simd.h"
 #include "tag_values.h"
 
 namespace gr::fbmc_oqam {

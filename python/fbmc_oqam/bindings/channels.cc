@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "arrays.h"
 
-#include "dsp/multipath_channel.h"
-#include "dsp/subcarrier_channel.h"
+#include "dsp/channel/multipath_channel.h"
+#include "dsp/channel/subcarrier_channel.h"
 
 namespace {
 

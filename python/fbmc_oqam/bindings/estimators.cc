@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "arrays.h"
 
-#include "dsp/equalizer.h"
-#include "dsp/per_carrier_kalman.h"
-#include "dsp/periodic_estimator.h"
+#include "dsp/equalization/equalizer.h"
+#include "dsp/estimation/per_carrier_kalman.h"
+#include "dsp/estimation/periodic_estimator.h"
 
 namespace {
 

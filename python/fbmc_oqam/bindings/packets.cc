@@ -3,7 +3,7 @@
 
 #include "blocks/packet_receiver.h"
 #include "blocks/packet_transmitter.h"
-#include "dsp/sequence.h"
+#include "dsp/core/sequence.h"
 
 namespace {
 

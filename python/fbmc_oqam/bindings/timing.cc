@@ -3,10 +3,10 @@
 // Each maker returns a function that does one batch of work and says how many samples it was.
 #include "arrays.h"
 
-#include "dsp/convolutional_code.h"
-#include "dsp/dual_kalman.h"
-#include "dsp/gaussian.h"
-#include "dsp/sequence.h"
+#include "dsp/channel/gaussian.h"
+#include "dsp/coding/convolutional_code.h"
+#include "dsp/core/sequence.h"
+#include "dsp/estimation/dual_kalman.h"
 
 #include <gnuradio/fbmc_oqam/dsp/filterbank.h>
 #include <gnuradio/fec/cc_decoder.h>

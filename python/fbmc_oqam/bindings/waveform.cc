@@ -2,10 +2,10 @@
 // The kernels that make and unmake the waveform, each on one whole burst.
 #include "arrays.h"
 
-#include "dsp/oqam.h"
-#include "dsp/pattern_map.h"
-#include "dsp/polyphase.h"
-#include "dsp/qam.h"
+#include "dsp/waveform/oqam.h"
+#include "dsp/waveform/pattern_map.h"
+#include "dsp/waveform/polyphase.h"
+#include "dsp/waveform/qam.h"
 
 #include <gnuradio/fbmc_oqam/dsp/filterbank.h>
 

@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/core/matrix.h"
+#include "dsp/waveform/carrier_plan.h"
+#include "interpolation_weights.h"
+
+namespace gr::fbmc_oqam::dsp {
+
+enum class interpolation { adaptive, lowpass, spline, linear, none };
+
+/// From the channel at the pilots to the channel at every occupied subcarrier.
+///
+/// A subcarrier is estimated from the comb of its nearest pilot, never across a notch, and
+/// beyond a comb's ends by extrapolation. `adaptive` is `lowpass` until it is given a profile.
+/// With `none`, the input is the channel at all M subcarriers already.
+class interpolator
+{
+public:
+    /// Also estimates `margin` subcarriers beyond each band. The others are zero.
+    interpolator(const carrier_plan& plan, interpolation kind, int margin);
+
+    int input_size() const { return d_inputs; }
+
+    /// Retunes `adaptive` to a frequency_smoother::delay_profile(); the other kinds ignore it.
+    void set_delay_profile(const std::vector<float>& profile);
+
+    /// Writes M values in FFT order for each row, and may pad them to a whole SIMD vector.
+    void execute(const cfloat* estimates, size_t rows, strided<float> channel) const;
+
+private:
+    static constexpr int group_size = simd::max_width / 2;
+    /// A position among some pilots. Most subcarriers share their weights with many others.
+    struct stencil {
+        int pilots, position;
+        bool operator<(stencil b) const
+        {
+            return std::pair(pilots, position) < std::pair(b.pilots, b.position);
+        }
+    };
+    struct target {
+        int bin, first_pilot, stencil;
+    };
+    /// The pilots that one SIMD vector of subcarriers reads, and its place in d_weights.
+    struct group {
+        int first_pilot = 1 << 30, end_pilot = 0, offset = 0;
+    };
+
+    void tune(const std::vector<float>& profile, double noise);
+    void spread_weights();
+
+    interpolation d_kind;
+    int d_subcarriers, d_inputs, d_window, d_weight_rows = 0;
+    std::vector<stencil> d_stencils;
+    /// For each, the one as far from the other end, whose weights are its own reflected.
+    std::vector<int> d_mirrors;
+    std::vector<target> d_targets;
+    std::vector<group> d_groups;
+    wiener_weights d_wiener;
+    matrix<cfloat> d_stencil_weights, d_weights;
+};
+
+} // namespace gr::fbmc_oqam::dsp

@@ -1,0 +1,206 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "frequency_smoother.h"
+
+#include "dsp/core/averages.h"
+
+namespace gr::fbmc_oqam::dsp {
+namespace {
+
+/// Delays per resolution cell, at least: enough to place an echo between cells.
+constexpr int oversampling = 3;
+/// Passes over the first rows. One uses a window; each further one whitens by the last, which
+/// sharpens the profile. Few rows cannot support much of that; few pilots need more, as
+/// their window is blunt.
+int first_passes(double independent_rows, int pilots)
+{
+    return std::min(2 + int((independent_rows + 1) / 4) + 16 / pilots, 16);
+}
+/// The profile is a mean over about this many updates.
+constexpr int memory = 8;
+/// Power counts as an echo from this many standard deviations above the noise.
+constexpr double significance = 2.5;
+/// The deepest noise, below the spectrum's peak, that float32 residuals can show.
+constexpr double dynamic_range = 1e-6;
+
+int grid_size(const std::vector<index_run>& combs)
+{
+    int longest = 1;
+    for (const auto comb : combs)
+        longest = std::max(longest, comb.count);
+    return next_power_of_two(std::max(oversampling * longest, 16));
+}
+
+} // namespace
+
+frequency_smoother::frequency_smoother(const std::vector<index_run>& combs)
+    : d_to_delay(grid_size(combs), direction::inverse),
+      d_to_lags(d_to_delay.size(), direction::forward), d_measured(d_to_delay.size()),
+      d_excess(d_measured.size()), d_profile(d_measured.size()), d_expected(d_measured.size())
+{
+    for (const auto comb : combs) {
+        auto same = std::find_if(d_sections.begin(), d_sections.end(),
+                                 [=](const section& s) { return s.length == comb.count; });
+        if (same == d_sections.end())
+            same = d_sections.insert(
+                same, {comb.count, {}, hann_taper(comb.count), {2u * comb.count, 1u * comb.count}});
+        same->starts.push_back(comb.first);
+        d_pilots += comb.count;
+    }
+    d_error_share.resize(d_pilots);
+}
+
+/// Fills d_measured with the spectrum of the snapshots, signal and noise together.
+void frequency_smoother::measure(bool whitened)
+{
+    const int grid = d_to_delay.size();
+    cdouble* input = d_to_delay.input();
+    std::fill(d_measured.begin(), d_measured.end(), 0);
+    for (const section& part : d_sections)
+        for (const int start : part.starts) {
+            if (whitened) {
+                d_scratch.reshape(d_snapshot_count, part.length);
+                multiply({d_snapshots[0] + start, d_snapshots.stride()}, part.weights, d_scratch,
+                         d_snapshot_count, 2 * part.length, 2 * part.length);
+            }
+            std::fill_n(input, grid, 0);
+            const float share = std::sqrt(float(part.length) / d_pilots);
+            for (int row = 0; row < d_snapshot_count; ++row) {
+                const cfloat* z = d_snapshots[row] + start;
+                for (int i = 0; i < part.length; ++i)
+                    input[i] = whitened ? z[i] - d_scratch[row][i] : z[i] * (share * part.taper[i]);
+                const cdouble* cells = d_to_delay.execute();
+                for (int g = 0; g < grid; ++g)
+                    d_measured[g] += power(cells[g]);
+            }
+        }
+    for (int g = 0; g < grid; ++g)
+        d_measured[g] /= d_snapshot_count * (whitened ? d_expected[g] : 1);
+}
+
+/// Whether the measurement is further from the profile than chance allows (Itakura-Saito).
+bool frequency_smoother::has_changed(double noise, double independent_rows) const
+{
+    double distance = 0;
+    for (size_t g = 0; g < d_measured.size(); ++g) {
+        const float ratio = d_measured[g] / (d_profile[g] + noise) + 1e-20;
+        distance += ratio - 1 - std::log(ratio);
+    }
+    return !(distance / d_measured.size() < 0.03 + 3 / independent_rows);
+}
+
+void frequency_smoother::blend(double weight, double noise, double independent_rows)
+{
+    const double kept = 1 - weight;
+    d_excess_variance =
+        kept * kept * d_excess_variance + weight * weight * noise * noise / independent_rows;
+    const double threshold = significance * std::sqrt(d_excess_variance);
+    for (size_t g = 0; g < d_excess.size(); ++g) {
+        d_excess[g] = kept * d_excess[g] + weight * (d_measured[g] - noise);
+        d_profile[g] = d_excess[g] > threshold ? d_excess[g] : 0;
+    }
+}
+
+/// With T the covariance of the readings, the smoother is I - noise T^-1.
+void frequency_smoother::build(double noise)
+{
+    const int grid = d_to_delay.size();
+    const double peak = *std::max_element(d_profile.begin(), d_profile.end());
+    d_model_noise = noise = std::max(noise, dynamic_range * std::max(peak, 1.0));
+    std::transform(d_profile.begin(), d_profile.end(), d_to_lags.input(),
+                   [=](double level) { return level / grid; });
+    const cdouble* lags = d_to_lags.execute();
+    d_correlation.assign(lags, lags + grid / 2);
+    d_correlation[0] += noise;
+
+    d_diagonal_sums.assign(grid, 0);
+    for (section& part : d_sections)
+        d_solver.invert(
+            d_correlation.data(), part.length, [&](int row, const double* re, const double* im) {
+                float* of_real = as_floats(part.weights[2 * row]);
+                float* of_imag = as_floats(part.weights[2 * row + 1]);
+                double *sum_re = d_diagonal_sums.data(), *sum_im = sum_re + grid / 2;
+                simd::run([=, length = part.length, combs = part.starts.size()](auto) {
+#pragma omp simd
+                    for (int j = 0; j < length; ++j) { // set_weight(), of the Hermitian partner
+                        const float real = -noise * re[j], imag = noise * im[j];
+                        of_real[2 * j] = of_imag[2 * j + 1] = real;
+                        of_real[2 * j + 1] = imag;
+                        of_imag[2 * j] = -imag;
+                    }
+#pragma omp simd
+                    for (int lag = 0; lag < length - row; ++lag) {
+                        sum_re[lag] += combs * re[row + lag];
+                        sum_im[lag] -= combs * im[row + lag];
+                    }
+                });
+                of_real[2 * row] = of_imag[2 * row + 1] = 1 - noise * re[row];
+                for (const int start : part.starts)
+                    d_error_share[start + row] = std::max(of_real[2 * row], 0.0f);
+            });
+
+    // The residual is noise T^-1 z, so along a delay's steering vector s its power is
+    // noise^2 s^H T^-1 s.
+    cdouble* input = d_to_delay.input();
+    std::fill_n(input, grid, 0);
+    for (int lag = 0; lag < grid / 2; ++lag)
+        input[lag] =
+            cdouble(d_diagonal_sums[lag], d_diagonal_sums[grid / 2 + lag]) * (lag ? 2. : 1.);
+    const cdouble* response = d_to_delay.execute();
+    for (int g = 0; g < grid; ++g)
+        d_expected[g] = noise * noise * std::max(response[g].real(), 1e-9) / (d_profile[g] + noise);
+}
+
+void frequency_smoother::learn(const matrix<cfloat>& readings, int rows, double noise_variance,
+                               double independent_rows)
+{
+    d_snapshot_count = std::min(rows, int(std::ceil(1.5 * independent_rows)) + 1);
+    d_snapshots.reset(d_snapshot_count, d_pilots);
+    for (int i = 0; i < d_snapshot_count; ++i)
+        std::copy_n(readings[(2 * i + 1) * rows / (2 * d_snapshot_count)], d_pilots,
+                    d_snapshots[i]);
+    const size_t size = d_snapshot_count * d_snapshots.stride();
+    double sum = 1e-30, sum_of_squares = 1e-60;
+    for (int i = 0; i < d_snapshot_count; ++i) {
+        const double row = energy(d_snapshots[i], d_pilots);
+        sum += row;
+        sum_of_squares += row * row;
+    }
+    // After a jump in level, a few loud rows are all that counts.
+    independent_rows =
+        std::max(1.0, independent_rows * sum * sum / (sum_of_squares * d_snapshot_count));
+    const double level = sum / (d_snapshot_count * d_pilots);
+    const float scale = 1 / std::sqrt(level);
+    for (size_t i = 0; i < size; ++i)
+        d_snapshots[0][i] *= scale;
+    const double noise = noise_variance / level;
+
+    if (d_updates > 0) {
+        measure(true);
+        if (!has_changed(std::max(noise, d_model_noise), independent_rows)) {
+            d_updates = std::min(d_updates + 1, memory);
+            blend(1.0 / d_updates, noise, independent_rows);
+            return build(noise);
+        }
+    }
+    for (int pass = 0; pass < first_passes(independent_rows, d_pilots); ++pass) {
+        measure(pass > 0);
+        blend(1, noise, independent_rows);
+        build(noise);
+    }
+    d_updates = 1;
+}
+
+void frequency_smoother::execute(const matrix<cfloat>& readings, int rows, matrix<cfloat>& out)
+{
+    for (const section& part : d_sections) {
+        d_scratch.reshape(rows, part.length);
+        for (const int start : part.starts) {
+            multiply({readings[0] + start, readings.stride()}, part.weights, d_scratch, rows,
+                     2 * part.length, 2 * part.length);
+            for (int row = 0; row < rows; ++row)
+                std::copy_n(d_scratch[row], part.length, out[row] + start);
+        }
+    }
+}
+
+} // namespace gr::fbmc_oqam::dsp

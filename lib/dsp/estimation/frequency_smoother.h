@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/core/fft.h"
+#include "dsp/core/matrix.h"
+#include "dsp/core/toeplitz.h"
+#include "dsp/waveform/carrier_plan.h"
+
+namespace gr::fbmc_oqam::dsp {
+
+/// A two-sided smoother along the pilots, coupled to a learner of the delay profile.
+///
+/// The smoother is exact for the profile that it has, band edges included. Whatever it fails to
+/// explain shows in the spectrum of its residual, and that corrects the profile: a recursive
+/// maximum-likelihood estimate, pooled over many rows and free of a window's leakage.
+class frequency_smoother
+{
+public:
+    /// Longer combs are smoothed in pieces of this length.
+    static constexpr int max_comb = 1024;
+
+    /// combs: stretches of evenly spaced pilots, none longer than max_comb.
+    explicit frequency_smoother(const std::vector<index_run>& combs);
+
+    /// Learns from rows whose noise is worth `independent_rows` separate draws.
+    void learn(const matrix<cfloat>& readings, int rows, double noise_variance,
+               double independent_rows);
+    /// Forgets the profile.
+    void reset() { d_updates = 0; }
+
+    void execute(const matrix<cfloat>& readings, int rows, matrix<cfloat>& out);
+    /// Per pilot: the error variance over the noise variance.
+    const std::vector<float>& error_share() const { return d_error_share; }
+
+    /// Relative power on an even grid of delays from 0 up to, not including, M / pilot spacing.
+    const std::vector<float>& delay_profile() const { return d_profile; }
+
+private:
+    /// What the combs of one length share.
+    struct section {
+        int length;
+        std::vector<int> starts;
+        std::vector<float> taper;
+        matrix<cfloat> weights;
+    };
+
+    void measure(bool whitened);
+    bool has_changed(double noise, double independent_rows) const;
+    void blend(double weight, double noise, double independent_rows);
+    void build(double noise);
+
+    int d_pilots = 0;
+    std::vector<section> d_sections;
+    fft<double> d_to_delay, d_to_lags;
+    toeplitz_solver d_solver;
+    int d_updates = 0, d_snapshot_count = 0;
+    /// Some of the rows, scaled to unit power, as is all that is learned.
+    matrix<cfloat> d_snapshots, d_scratch;
+    /// Per delay: the latest spectrum, and the running mean of its excess over the noise.
+    std::vector<double> d_measured, d_excess;
+    /// The variance that noise alone gives that mean.
+    double d_excess_variance = 0;
+    std::vector<float> d_profile, d_error_share;
+    /// Per delay: the power of the residual if the model is right, over the model's spectrum.
+    std::vector<double> d_expected;
+    double d_model_noise = 0;
+    std::vector<cdouble> d_correlation;
+    std::vector<double> d_diagonal_sums;
+};
+
+} // namespace gr::fbmc_oqam::dsp

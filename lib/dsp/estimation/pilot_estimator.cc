@@ -1,0 +1,260 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "pilot_estimator.h"
+
+#include "adaptive_filters.h"
+#include "dsp/core/averages.h"
+#include "dual_kalman_filters.h"
+
+#include <numeric>
+
+namespace gr::fbmc_oqam::dsp {
+namespace {
+
+using method = estimator_method;
+
+/// Noise is taken to be no less than this share of the window's power.
+constexpr double least_noise = 1e-10;
+
+/// The same pilots, in pieces of even length that the frequency smoother can take.
+std::vector<index_run> shortened(const std::vector<index_run>& combs)
+{
+    std::vector<index_run> pieces;
+    for (const auto comb : combs) {
+        const int count = int(ceil_div(comb.count, frequency_smoother::max_comb));
+        for (int i = 0; i < count; ++i) {
+            const int first = comb.count * i / count;
+            pieces.push_back({comb.first + first, comb.count * (i + 1) / count - first});
+        }
+    }
+    return pieces;
+}
+
+index_run longest(const std::vector<index_run>& combs)
+{
+    return *std::max_element(combs.begin(), combs.end(),
+                             [](index_run a, index_run b) { return a.count < b.count; });
+}
+
+} // namespace
+
+const estimator_settings& estimator_settings::checked() const
+{
+    constexpr int context = pilot_estimator::context;
+    checked_ar_order(order);
+    checked_noise_variance(noise_variance.value_or(0));
+    require(step_size > 0 && step_size < 2, "step_size is ", step_size,
+            "; it must be above 0 and below 2");
+    require(forgetting > 0 && forgetting <= 1, "forgetting is ", forgetting,
+            "; it must be above 0 and at most 1");
+    require(pilot_span >= 1 && pilot_span < 2 * context && pilot_span % 2 == 1, "pilot_span is ",
+            pilot_span, "; it must be odd and between 1 and ", 2 * context - 1);
+    require(bound > 1, "bound is ", bound, "; it must be above 1");
+    return *this;
+}
+
+pilot_estimator::pilot_estimator(std::vector<index_run> combs, const estimator_settings& settings)
+    : d_settings(settings.checked()), d_combs(std::move(combs)),
+      d_pilots(d_combs.back().first + d_combs.back().count), d_finder(longest(d_combs)),
+      d_kalman(settings.order, settings.method == method::dual_hinf ? settings.bound : HUGE_VAL),
+      d_averaged(time_smoother::max_rows, d_pilots), d_estimates(latency, d_pilots),
+      d_errors(latency, d_pilots)
+{
+    static_assert(chunk + 2 * context <= time_smoother::max_rows);
+    if (settings.method == method::dual_kalman_smoother || settings.method == method::lmmse)
+        d_frequency.emplace(shortened(d_combs));
+}
+
+pilot_estimator::pilot_estimator(const carrier_plan& plan, bool oqam,
+                                 const estimator_settings& settings)
+    : pilot_estimator(plan.combs, settings)
+{
+    d_reader.emplace(plan, oqam);
+}
+
+bool pilot_estimator::is_dual() const
+{
+    return d_settings.method == method::dual_kalman || d_settings.method == method::dual_hinf;
+}
+
+void pilot_estimator::reset()
+{
+    d_queue.clear();
+    d_past = 0;
+    d_pushed = 0;
+    d_time.reset();
+    if (d_frequency)
+        d_frequency->reset();
+}
+
+void pilot_estimator::push(const cfloat* vectors, size_t count)
+{
+    cfloat* readings = d_queue.extend(count * d_pilots);
+    if (d_reader)
+        d_reader->read(vectors, count, d_pushed, readings);
+    else
+        std::copy_n(vectors, count * d_pilots, readings);
+    float* parts = as_floats(readings);
+    std::transform(parts, parts + 2 * count * d_pilots, parts, finite_or_zero);
+    for (const int pilot : d_jammed)
+        for (size_t row = 0; row < count; ++row)
+            readings[row * d_pilots + pilot] = 0;
+    d_pushed += count;
+}
+
+int pilot_estimator::ready(bool last) const
+{
+    const size_t waiting = d_queue.size() / d_pilots - d_past;
+    return waiting >= latency ? chunk : last ? int(waiting) : 0;
+}
+
+void pilot_estimator::pull(bool last, cfloat* estimates, float* errors, float* noise)
+{
+    const simd::no_denormals fast;
+    const index_run wanted{d_past, ready(last)};
+    const int rows = int(std::min<size_t>(d_queue.size() / d_pilots, d_past + latency));
+    const size_t size = size_t(wanted.count) * d_pilots;
+
+    if (energy(d_queue.data() + wanted.first * d_pilots, size) == 0) {
+        std::fill_n(estimates, size, 0);
+        std::fill_n(errors, size, 0);
+        std::fill_n(noise, wanted.count, d_settings.noise_variance.value_or(0));
+    } else {
+        d_level = energy(d_queue.data(), size_t(rows) * d_pilots) / (rows * d_pilots);
+        const float amplitude = std::sqrt(d_level), scale = 1 / amplitude, level = d_level;
+        d_window.reset(rows, d_pilots);
+        for (int row = 0; row < rows; ++row)
+            std::transform(d_queue.data() + row * d_pilots, d_queue.data() + (row + 1) * d_pilots,
+                           d_window[row], [=](cfloat z) { return z * scale; });
+        std::fill_n(noise, wanted.count, estimate(rows, wanted) * d_level);
+        for (int row = 0; row < wanted.count; ++row) {
+            std::transform(d_estimates[row], d_estimates[row] + d_pilots,
+                           estimates + row * d_pilots, [=](cfloat h) { return h * amplitude; });
+            std::transform(d_errors[row], d_errors[row] + d_pilots, errors + row * d_pilots,
+                           [=](float error) { return error * level; });
+        }
+    }
+
+    const int done = wanted.first + wanted.count;
+    d_past = std::min(done, context);
+    d_queue.drop(size_t(done - d_past) * d_pilots);
+}
+
+/// Fills d_estimates and d_errors from d_window. @returns the noise variance of a subcarrier.
+double pilot_estimator::estimate(int rows, index_run wanted)
+{
+    const double noise_gain = d_reader ? d_reader->noise_gain() : 1;
+    const bool smoother = d_settings.method == method::dual_kalman_smoother;
+    double noise = oqam() ? d_reader->cancel_interference(d_window, rows, wanted) : 0;
+    replace_jammed(rows);
+    const bool from_floor = !oqam() && !d_settings.noise_variance;
+    if (smoother || from_floor)
+        d_finder.execute(d_window, rows, wanted);
+    if (d_settings.noise_variance)
+        noise = std::min(*d_settings.noise_variance * noise_gain / d_level, 1 / least_noise);
+    else if (from_floor)
+        noise = d_finder.noise_floor();
+    noise = std::max(noise, least_noise);
+
+    // With nothing to tell the channel from the noise, the readings are the safest estimate.
+    if (d_frequency && from_floor && !d_finder.has_echoes(noise)) {
+        for (int row = 0; row < wanted.count; ++row) {
+            std::copy_n(d_window[wanted.first + row], d_pilots, d_estimates[row]);
+            std::fill_n(d_errors[row], d_pilots, noise);
+        }
+        return noise / noise_gain;
+    }
+
+    if (smoother) {
+        const int paths = d_finder.select(noise);
+        d_time.learn(d_finder.paths(), rows, paths);
+        d_time.execute(d_window, rows, d_pilots, wanted, d_averaged, d_row_share.data());
+    } else {
+        const int span = oqam() ? d_settings.pilot_span : 1;
+        moving_average(d_window, rows, span, d_averaged);
+        if (wanted.first > 0)
+            std::copy(d_averaged[wanted.first], d_averaged[wanted.first + wanted.count],
+                      d_averaged[0]);
+        d_row_share.fill(moving_average_gain(rows, span));
+    }
+    if (d_frequency)
+        smooth(wanted.count, noise);
+    else
+        track(wanted.count, noise * d_row_share[0]);
+    return noise / noise_gain;
+}
+
+/// Takes the cubic through two pilots on each side, or else the mean of the nearest sound ones.
+void pilot_estimator::replace_jammed(int rows)
+{
+    const auto is_sound = [this](int p) {
+        return p >= 0 && p < d_pilots && !std::binary_search(d_jammed.begin(), d_jammed.end(), p);
+    };
+    for (const int p : d_jammed) {
+        const bool is_alone =
+            is_sound(p - 2) && is_sound(p - 1) && is_sound(p + 1) && is_sound(p + 2);
+        int reach = 1;
+        while (reach < d_pilots && !is_sound(p - reach) && !is_sound(p + reach))
+            ++reach;
+        if (reach == d_pilots)
+            return;
+        const int below = is_sound(p - reach) ? -reach : reach,
+                  above = is_sound(p + reach) ? reach : -reach;
+        for (int row = 0; row < rows; ++row) {
+            cfloat* z = d_window[row] + p;
+            *z = is_alone ? (4.f * (z[-1] + z[1]) - z[-2] - z[2]) / 6.f
+                          : (z[below] + z[above]) / 2.f;
+        }
+    }
+}
+
+void pilot_estimator::smooth(int rows, double noise)
+{
+    const double shares = std::accumulate(d_row_share.begin(), d_row_share.begin() + rows, 0.0);
+    d_frequency->learn(d_averaged, rows, noise * shares / rows, std::max(shares, 1.0));
+    d_frequency->execute(d_averaged, rows, d_estimates);
+    const auto& pilot_share = d_frequency->error_share();
+    for (int row = 0; row < rows; ++row)
+        std::transform(
+            pilot_share.begin(), pilot_share.end(), d_errors[row],
+            [left = float(noise) * d_row_share[row]](float share) { return left * share; });
+}
+
+void pilot_estimator::track(int rows, double noise)
+{
+    for (const auto comb : d_combs) {
+        const pilot_block block{{d_averaged[0] + comb.first, d_averaged.stride()},
+                                {d_estimates[0] + comb.first, d_estimates.stride()},
+                                {d_errors[0] + comb.first, d_errors.stride()},
+                                rows,
+                                comb.count,
+                                float(noise)};
+        if (is_dual())
+            d_kalman.execute(block);
+        else if (d_settings.method == method::rls)
+            track_rls(block, d_settings.forgetting);
+        else // Least squares is LMS with a whole step.
+            track_lms(block, d_settings.method == method::lms ? d_settings.step_size : 1);
+    }
+}
+
+const std::vector<float>& pilot_estimator::delay_profile() const
+{
+    static const std::vector<float> none;
+    return d_frequency ? d_frequency->delay_profile() : none;
+}
+
+std::optional<double> pilot_estimator::doppler() const
+{
+    if (d_settings.method != method::dual_kalman_smoother)
+        return {};
+    return d_time.doppler();
+}
+
+std::vector<cfloat> pilot_estimator::ar_coefficients() const
+{
+    if (!is_dual())
+        return {};
+    return d_kalman.coefficients();
+}
+
+} // namespace gr::fbmc_oqam::dsp

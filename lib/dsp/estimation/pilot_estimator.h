@@ -1,0 +1,100 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "comb_pilots.h"
+#include "dsp/core/sliding_buffer.h"
+#include "dual_kalman.h"
+#include "frequency_smoother.h"
+#include "path_finder.h"
+#include "time_smoother.h"
+
+#include <optional>
+
+namespace gr::fbmc_oqam::dsp {
+
+enum class estimator_method { dual_kalman_smoother, dual_kalman, dual_hinf, lmmse, rls, lms, ls };
+
+struct estimator_settings {
+    estimator_method method = estimator_method::dual_kalman_smoother;
+    /// Of one subcarrier. Estimated if absent.
+    std::optional<double> noise_variance;
+    int order = 2;
+    double step_size = 0.5;
+    double forgetting = 0.1;
+    /// Half-symbols that are averaged ahead of every method but the smoother.
+    int pilot_span = 17;
+    double bound = 2;
+
+    /// @throws std::invalid_argument for an impossible setting.
+    const estimator_settings& checked() const;
+};
+
+/// The channel at the pilots of a stream of vectors, with its error variance and the noise.
+///
+/// Works in chunks of 64 vectors, each seen with up to 32 more on either side, so an estimate
+/// follows its vector by 32 to 95 vectors. Input that is not finite counts as zero, and silence
+/// gives zeros. The results do not depend on the input's scale, nor on how it is cut into calls.
+class pilot_estimator
+{
+public:
+    static constexpr int chunk = 64, context = 32, latency = chunk + context;
+
+    /// For vectors of M subcarriers; see comb_pilots for `oqam`.
+    pilot_estimator(const carrier_plan& plan, bool oqam, const estimator_settings& settings);
+    /// For vectors that are readings already: of these stretches of evenly spaced pilots.
+    pilot_estimator(std::vector<index_run> combs, const estimator_settings& settings);
+
+    /// The most vectors that wait for their estimates.
+    size_t lag() const { return latency; }
+    /// What has learned the model; periodic_estimator has the same.
+    const pilot_estimator& learner() const { return *this; }
+    int pilots() const { return d_pilots; }
+    int input_size() const { return d_reader ? d_reader->subcarriers() : d_pilots; }
+
+    void push(const cfloat* vectors, size_t count);
+    /// Rows that the next pull() writes, if any. `last` says that the burst has ended.
+    int ready(bool last) const;
+    /// Writes ready(last) rows of estimates and error variances, and a noise variance for each.
+    void pull(bool last, cfloat* estimates, float* errors, float* noise);
+    /// These pilots, in rising order, have an interferer on them: their neighbours stand in.
+    void set_jammed(const std::vector<int>& pilots) { d_jammed = pilots; }
+    /// Starts a new burst, with nothing learned.
+    void reset();
+
+    /// What the last chunk taught: see frequency_smoother, time_smoother and dual_kalman.
+    /// Each is absent, or empty, for the methods that do not learn it.
+    const std::vector<float>& delay_profile() const;
+    std::optional<double> doppler() const;
+    std::vector<cfloat> ar_coefficients() const;
+    double drive_variance() const { return d_kalman.drive_variance() * d_level; }
+
+private:
+    bool oqam() const { return d_reader && d_reader->oqam(); }
+    bool is_dual() const;
+    double estimate(int rows, index_run wanted);
+    void replace_jammed(int rows);
+    void smooth(int rows, double noise);
+    void track(int rows, double noise);
+
+    estimator_settings d_settings;
+    std::vector<index_run> d_combs;
+    int d_pilots;
+    std::optional<comb_pilots> d_reader;
+    path_finder d_finder;
+    time_smoother d_time;
+    std::optional<frequency_smoother> d_frequency;
+    dual_kalman d_kalman;
+
+    /// Readings, of which the first d_past rows have been estimated already.
+    sliding_buffer<cfloat> d_queue;
+    std::vector<int> d_jammed;
+    int d_past = 0;
+    uint64_t d_pushed = 0;
+    /// The mean power of the window. All the tables below are scaled to make it one.
+    double d_level = 0;
+    matrix<cfloat> d_window, d_averaged, d_estimates;
+    matrix<float> d_errors;
+    std::array<float, time_smoother::max_rows> d_row_share;
+};
+
+} // namespace gr::fbmc_oqam::dsp

@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "field_codec.h"
+
+#include "dsp/core/bits.h"
+#include "dsp/core/sequence.h"
+#include "dsp/core/simd.h"
+#include "dsp/waveform/qam.h"
+
+#include <string_view>
+
+namespace gr::fbmc_oqam::dsp {
+namespace {
+
+/// Which of the encoder's bits are sent.
+std::string_view puncturing(code_rate rate)
+{
+    constexpr std::string_view patterns[] = {"1", "1", "1110", "111001"};
+    return patterns[int(rate)];
+}
+
+size_t encoder_bits(size_t bytes, code_rate rate)
+{
+    return rate == code_rate::uncoded ? 8 * bytes : convolutional_code::coded_size(8 * bytes);
+}
+
+} // namespace
+
+size_t field_codec::coded_bits(size_t bytes, code_rate rate)
+{
+    const auto pattern = puncturing(rate);
+    const size_t bits = encoder_bits(bytes, rate);
+    const auto sent_among = [&](size_t first) {
+        return std::count(pattern.begin(), pattern.begin() + first, '1');
+    };
+    return bits / pattern.size() * sent_among(pattern.size()) + sent_among(bits % pattern.size());
+}
+
+field_codec::field_codec(size_t data_carriers)
+    : d_carriers(data_carriers), d_code(8 * (max_payload + frame_format::crc_bytes))
+{
+}
+
+void field_codec::arrange(const field& shape)
+{
+    const auto key = [](const field& f) {
+        return std::tuple(f.bytes, f.scheme.bits_per_symbol, f.scheme.rate, f.vectors);
+    };
+    if (key(shape) == key(d_arranged))
+        return;
+    d_arranged = shape;
+    const size_t rows = shape.vectors, columns = d_carriers * shape.scheme.bits_per_symbol;
+    const size_t encoded = encoder_bits(shape.bytes, shape.scheme.rate);
+    d_bits.resize(8 * shape.bytes);
+    d_coded.resize(encoded);
+    d_air.resize(rows * columns);
+    d_source.resize(rows * columns);
+    if (d_scrambler.size() < d_source.size())
+        d_scrambler = pseudo_random_bits(2 * d_source.size());
+
+    const auto pattern = puncturing(shape.scheme.rate);
+    const auto advance = [](size_t& place, size_t step, size_t places) {
+        place += step;
+        place -= place >= places ? places : 0;
+    };
+    const size_t row_stride = stride_for(rows), column_stride = stride_for(columns);
+    size_t bit = 0, phase = 0;
+    for (size_t first_row = 0; first_row < rows; ++first_row)
+        for (size_t i = 0, row = first_row, column = 0; i < columns; ++i) {
+            d_source[row * columns + column] = bit;
+            advance(row, row_stride, rows);
+            advance(column, column_stride, columns);
+            do {
+                advance(phase, 1, pattern.size());
+                if (++bit == encoded)
+                    bit = phase = 0;
+            } while (pattern[phase] == '0');
+        }
+}
+
+void field_codec::encode(const field& shape, const uint8_t* bytes, cfloat* symbols)
+{
+    arrange(shape);
+    const bool is_coded = shape.scheme.rate != code_rate::uncoded;
+    unpack_bits(bytes, shape.bytes, is_coded ? d_bits.data() : d_coded.data());
+    if (is_coded)
+        d_code.encode(d_bits.data(), d_bits.size(), d_coded.data());
+    std::transform(
+        d_source.begin(), d_source.end(), d_scrambler.begin(), d_air.begin(),
+        [coded = d_coded.data()](uint32_t from, uint8_t flip) { return coded[from] ^ flip; });
+    qam(shape.scheme.bits_per_symbol).map(d_air.data(), shape.vectors * d_carriers, symbols);
+}
+
+void field_codec::decode(const field& shape, const cfloat* symbols, const float* variances,
+                         uint8_t* bytes)
+{
+    arrange(shape);
+    const size_t count = d_source.size();
+    d_air_ratios.resize(count);
+    d_ratios.assign(d_coded.size(), 0);
+    float *air = d_air_ratios.data(), *ratios = d_ratios.data();
+    qam(shape.scheme.bits_per_symbol)
+        .soft_decide(symbols, variances, shape.vectors * d_carriers, air);
+    simd::run([=, flips = d_scrambler.data()](auto) {
+#pragma omp simd
+        for (size_t i = 0; i < count; ++i)
+            air[i] *= 1 - 2 * flips[i];
+    });
+    for (size_t i = 0; i < count; ++i)
+        ratios[d_source[i]] += air[i];
+
+    if (shape.scheme.rate == code_rate::uncoded)
+        std::transform(d_ratios.begin(), d_ratios.end(), d_bits.begin(),
+                       [](float ratio) { return ratio > 0; });
+    else
+        d_code.decode(ratios, d_bits.size(), d_bits.data());
+    pack_bits(d_bits.data(), shape.bytes, bytes);
+}
+
+} // namespace gr::fbmc_oqam::dsp

@@ -1,0 +1,102 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "frame_reader.h"
+
+#include "dsp/core/fractional_delay.h"
+#include "dsp/core/matrix.h"
+
+namespace gr::fbmc_oqam::dsp {
+namespace {
+
+constexpr size_t piece = 4096, carrier_block = 128;
+/// The resampler keeps one delay for 32 samples, to 1/256 of a sample. At 100 ppm each leaves
+/// an error about 55 dB down.
+constexpr int delay_taps = 24, delay_steps = 256, delay_block = 32;
+
+} // namespace
+
+frame_reader::frame_reader(const frame_format& format)
+    : d_format(format), d_bank(format.plan.subcarriers, format.plan.prototype), d_piece(piece)
+{
+}
+
+void frame_reader::derotate(const sample_store& samples, int64_t first, size_t count, int64_t limit,
+                            const radio_offsets& offsets, cfloat* out)
+{
+    const double step = -2 * pi * offsets.frequency;
+    if (offsets.frequency != d_frequency) {
+        d_frequency = offsets.frequency;
+        d_carrier.resize(carrier_block);
+        cdouble phasor = 1;
+        const cdouble turn = std::polar(1.0, step);
+        for (cfloat& value : d_carrier)
+            value = cfloat(std::exchange(phasor, phasor * turn));
+    }
+    const size_t live = std::clamp<int64_t>(limit - first, 0, count);
+    std::fill(out + live, out + count, 0);
+    if (live == 0)
+        return;
+    simd::run([=, in = as_floats(samples.at(first)), carrier = as_floats(d_carrier.data()),
+               dc = offsets.dc, start = std::polar(1.0, step * (first - offsets.origin)),
+               turn = std::polar(1.0, step * carrier_block)](auto) {
+        cdouble phasor = start;
+        for (size_t done = 0; done < live; done += carrier_block, phasor *= turn) {
+            const float re = phasor.real(), im = phasor.imag(), *x = in + 2 * done;
+            float* y = as_floats(out + done);
+            const size_t size = std::min(carrier_block, live - done);
+#pragma omp simd
+            for (size_t i = 0; i < size; ++i) {
+                const float a = x[2 * i] - dc.real(), b = x[2 * i + 1] - dc.imag();
+                const float c = carrier[2 * i] * re - carrier[2 * i + 1] * im;
+                const float d = carrier[2 * i] * im + carrier[2 * i + 1] * re;
+                y[2 * i] = a * c - b * d;
+                y[2 * i + 1] = a * d + b * c;
+            }
+        }
+    });
+}
+
+void frame_reader::restore(const sample_store& samples, int64_t start, size_t from, size_t count,
+                           int64_t limit, const radio_offsets& offsets, cfloat* out)
+{
+    if (offsets.clock == 0)
+        return derotate(samples, start + from, count, limit, offsets, out);
+
+    for (int step = int(d_delays.size()); step < delay_steps; ++step)
+        d_delays.push_back(fractional_delay(double(step) / delay_steps, delay_taps));
+    const auto place_of = [&](size_t block_start) { // In steps, as its middle has drifted.
+        const double drift = (block_start + delay_block / 2) * (1 / (1 + offsets.clock) - 1);
+        return std::llround((block_start + delay_taps + drift) * delay_steps);
+    };
+    // Places count from delay_taps samples before the frame, so that they are positive.
+    const int64_t first = place_of(from) / delay_steps - (delay_taps / 2 - 1);
+    d_unresampled.resize(place_of(from + count) / delay_steps + delay_taps + delay_block - first);
+    derotate(samples, start - delay_taps + first, d_unresampled.size(), limit, offsets,
+             d_unresampled.data());
+    for (size_t done = 0; done < count; done += delay_block) {
+        const int64_t place = place_of(from + done);
+        const float* taps = d_delays[place % delay_steps].data();
+        const cfloat* in = &d_unresampled[place / delay_steps - (delay_taps / 2 - 1) - first];
+        cfloat block[delay_block];
+        multiply({taps, 0}, {in, 1}, {block + 0, 0}, 1, delay_taps, 2 * delay_block);
+        std::copy_n(block, std::min<size_t>(delay_block, count - done), out + done);
+    }
+}
+
+cfloat* frame_reader::read(const sample_store& samples, const frame_place& place, size_t first_row,
+                           size_t rows, int64_t limit)
+{
+    const size_t size = d_bank.subcarriers(), total = d_format.samples_in(rows);
+    d_vectors.resize(std::max(d_vectors.size(), rows * size));
+    d_bank.reset();
+    cfloat* out = d_vectors.data();
+    for (size_t done = 0; done < total; done += piece) {
+        const size_t count = std::min(piece, total - done), made = d_bank.output_size(count);
+        restore(samples, place.start, first_row * size / 2 + done, count, limit, place.offsets,
+                d_piece.data());
+        d_bank.execute(d_piece.data(), count, out);
+        out += made * size;
+    }
+    return d_vectors.data();
+}
+
+} // namespace gr::fbmc_oqam::dsp

@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/framing/frame_format.h"
+#include "sample_store.h"
+
+#include <gnuradio/fbmc_oqam/dsp/filterbank.h>
+
+namespace gr::fbmc_oqam::dsp {
+
+/// What a radio does to a frame, and the receiver undoes.
+struct radio_offsets {
+    cfloat dc;
+    /// Cycles per sample, with zero phase at sample `origin`.
+    double frequency = 0;
+    int64_t origin = 0;
+    /// The transmitter's sample rate over the receiver's, less one.
+    double clock = 0;
+};
+
+/// Where a frame seems to be, and what has happened to it.
+struct frame_place {
+    int64_t start = 0;
+    radio_offsets offsets;
+};
+
+/// Half-symbol vectors from any place in the stored samples.
+class frame_reader
+{
+public:
+    /// The resampler reads up to this many samples before a frame's start.
+    static constexpr int look_back = 16;
+
+    explicit frame_reader(const frame_format& format);
+
+    /// Vectors first_row to first_row + rows of the frame, valid until the next call. The stream
+    /// counts as silent from `limit` on, whatever has arrived.
+    cfloat* read(const sample_store& samples, const frame_place& place, size_t first_row,
+                 size_t rows, int64_t limit);
+
+private:
+    /// Writes samples from..from + count of the frame that starts at `start`, as they were sent.
+    void restore(const sample_store& samples, int64_t start, size_t from, size_t count,
+                 int64_t limit, const radio_offsets& offsets, cfloat* out);
+    void derotate(const sample_store& samples, int64_t first, size_t count, int64_t limit,
+                  const radio_offsets& offsets, cfloat* out);
+
+    const frame_format& d_format;
+    analysis_bank d_bank;
+    aligned_vector<cfloat> d_piece, d_vectors, d_unresampled;
+    /// One block of the carrier at d_frequency.
+    aligned_vector<cfloat> d_carrier;
+    double d_frequency = HUGE_VAL;
+    /// The resampler's taps for each fraction of a sample.
+    std::vector<std::vector<float>> d_delays;
+};
+
+} // namespace gr::fbmc_oqam::dsp

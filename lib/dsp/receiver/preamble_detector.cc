@@ -1,0 +1,114 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "preamble_detector.h"
+
+#include "dsp/core/averages.h"
+
+namespace gr::fbmc_oqam::dsp {
+namespace {
+
+/// The sum of N random phasors passes sqrt(12 N) with a chance of exp(-12).
+constexpr float false_alarm_exponent = 12;
+/// Bins from one tone to the next.
+constexpr int tone_step = 4;
+
+} // namespace
+
+preamble_detector::preamble_detector(const frame_format& format)
+    : d_subcarriers(format.plan.subcarriers), d_tones(format.tones),
+      d_pair_signs((d_tones.back() - d_tones.front()) / 2),
+      d_transform(2 * d_subcarriers, direction::forward), d_sums(2, shifts)
+{
+    int pairs = 0;
+    for (size_t i = 0; i + 1 < d_tones.size(); ++i)
+        if (d_tones[i + 1] == d_tones[i] + 2) {
+            // The minus is OQAM's j^k.
+            d_pair_signs[(d_tones[i] - d_tones.front()) / 2] =
+                -format.tone_signs[i] * format.tone_signs[i + 1];
+            ++pairs;
+        }
+    for (const float sign : d_pair_signs)
+        d_pairs.push_back(std::abs(sign));
+    d_threshold = false_alarm_exponent * pairs;
+    for (const float weight : hann_taper(2 * d_subcarriers))
+        d_taper.insert(d_taper.end(), 2, weight);
+    const size_t bins = round_up(bin_of(d_tones.back(), most_shift) + 1, simd::max_width);
+    d_bins.resize(bins);
+    d_phasors.resize(bins + simd::max_width);
+    d_steps.resize(bins);
+}
+
+void preamble_detector::transform(const cfloat* window)
+{
+    const int size = d_transform.size();
+    simd::run([=, taper = d_taper.data(), out = as_floats(d_transform.input())](auto widest) {
+        simd::for_each_vector(widest, 2 * size, [=](auto unit, int i) {
+            unit.store(out + i, unit.load(as_floats(window) + i) * unit.load(taper + i));
+        });
+    });
+    const cfloat* spectrum = d_transform.execute();
+    for (int done = 0, count = int(d_bins.size()); done < count;) {
+        const int from = wrap(2 * d_tones.front() - most_shift + done, size);
+        const int run = std::min(count - done, size - from);
+        std::copy_n(spectrum + from, run, d_bins.data() + done);
+        done += run;
+    }
+    simd::run([in = as_floats(d_bins.data()), out = as_floats(d_phasors.data()),
+               floats = 2 * d_bins.size()](auto unit) {
+        for (size_t i = 0; i < floats; i += unit.width) {
+            const auto bin = unit.load(in + i);
+            unit.store(out + i, bin * unit.rough_inverse_root(unit.power(bin) + 1e-36f));
+        }
+    });
+}
+
+preamble_detector::sighting preamble_detector::execute(const cfloat* window)
+{
+    transform(window);
+    simd::run([in = as_floats(d_phasors.data()), out = as_floats(d_steps.data()),
+               floats = 2 * d_steps.size()](auto unit) {
+        for (size_t i = 0; i < floats; i += unit.width)
+            unit.store(out + i,
+                       unit.times(unit.load(in + i + 2 * tone_step), unit.conj(unit.load(in + i))));
+    });
+    multiply({d_pair_signs.data(), 0}, {d_steps.data(), tone_step}, d_sums, 1, d_pair_signs.size(),
+             2 * shifts);
+
+    const cfloat* sums = d_sums[0];
+    const auto stands_out = [this](cfloat sum) { return power(sum) > d_threshold; };
+    if (std::none_of(sums, sums + shifts, stands_out))
+        return {};
+
+    // Without noise, the skirts of the tones and of the preamble have the right phases too, so
+    // size counts as well, through a root that no single bin can dominate.
+    simd::run([in = as_floats(d_bins.data()), out = as_floats(d_steps.data()),
+               floats = 2 * d_bins.size()](auto unit) {
+        for (size_t i = 0; i < floats; i += unit.width)
+            unit.store(out + i, unit.rough_inverse_root(unit.rough_inverse_root(
+                                    unit.power(unit.load(in + i)) + 1e-36f)));
+    });
+    multiply({d_pairs.data(), 0}, {d_steps.data(), tone_step}, {d_sums[1], 0}, 1, d_pairs.size(),
+             2 * shifts);
+    int best = 0;
+    float best_score = 0;
+    for (int i = 0; i < shifts; ++i)
+        if (const float score = d_sums[1][i].real() * std::sqrt(power(sums[i]));
+            stands_out(sums[i]) && score > best_score)
+            std::tie(best, best_score) = std::pair(i, score);
+    return {best_score, best - most_shift, -std::arg(sums[best]) * d_subcarriers / (4 * pi)};
+}
+
+double preamble_detector::carrier_offset(const cfloat* window, int shift)
+{
+    // In half a symbol, a tone at k + offset turns by pi (k + offset).
+    const int hop = d_subcarriers / 2;
+    transform(window - hop / 2);
+    std::copy_n(d_phasors.begin(), d_steps.size(), d_steps.begin());
+    transform(window - hop / 2 + hop);
+    cfloat turn;
+    for (const int tone : d_tones)
+        turn += d_phasors[bin_of(tone, shift)] * std::conj(d_steps[bin_of(tone, shift)]);
+    const double beyond_shift = std::arg(turn * power_of_j(-2 * d_tones.front() - shift)) / pi;
+    return shift / 2.0 + (std::isfinite(beyond_shift) ? beyond_shift : 0);
+}
+
+} // namespace gr::fbmc_oqam::dsp

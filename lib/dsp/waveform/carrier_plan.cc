@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "carrier_plan.h"
+
+#include "dsp/core/sequence.h"
+
+namespace gr::fbmc_oqam::dsp {
+
+carrier_plan::carrier_plan(int subcarriers, std::vector<float> prototype, std::vector<int> data,
+                           std::vector<int> pilots, int pilot_spacing)
+    : subcarriers(checked_subcarriers(subcarriers)), prototype(std::move(prototype)),
+      data(std::move(data)), pilots(std::move(pilots)), pilot_spacing(pilot_spacing),
+      combs(runs_of(this->pilots, pilot_spacing)),
+      d_pilot_bits(pseudo_random_bits(this->pilots.size()))
+{
+    require(!this->pilots.empty(), "a carrier plan needs at least one pilot");
+    std::set_union(this->data.begin(), this->data.end(), this->pilots.begin(), this->pilots.end(),
+                   std::back_inserter(occupied));
+    std::vector<int> bins;
+    for (const int k : occupied) {
+        require(k >= -subcarriers / 2 && k < subcarriers / 2, "subcarrier ", k,
+                " does not exist with M = ", subcarriers);
+        bins.push_back(bin(k));
+    }
+    std::sort(bins.begin(), bins.end());
+    for (const auto run : runs_of(bins, 1))
+        bands.push_back({bins[run.first], run.count});
+}
+
+std::vector<index_run> runs_of(const std::vector<int>& values, int step, int longest)
+{
+    std::vector<index_run> runs;
+    for (int i = 0; i < int(values.size()); ++i) {
+        if (i == 0 || values[i] != values[i - 1] + step || runs.back().count == longest)
+            runs.push_back({i, 0});
+        ++runs.back().count;
+    }
+    return runs;
+}
+
+} // namespace gr::fbmc_oqam::dsp

@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/core/common.h"
+#include "pilot_pattern.h"
+
+#include <memory>
+
+namespace gr::fbmc_oqam::dsp {
+
+/// Consecutive indices.
+struct index_run {
+    int first;
+    int count;
+};
+
+/// Which subcarrier carries what: a link profile, as the kernels need it.
+///
+/// Subcarriers are numbered from -M/2 to M/2 - 1, and listed in rising order. Vectors of M
+/// values are in FFT order; vectors of data or pilots follow these lists.
+class carrier_plan
+{
+public:
+    carrier_plan(int subcarriers, std::vector<float> prototype, std::vector<int> data,
+                 std::vector<int> pilots, int pilot_spacing);
+
+    int subcarriers;
+    std::vector<float> prototype;
+    std::vector<int> data, pilots;
+    int pilot_spacing;
+    /// Null for the comb. With a pattern, pilots share their subcarriers with data.
+    std::shared_ptr<const pilot_pattern> pattern;
+
+    /// Data and pilots together.
+    std::vector<int> occupied;
+    /// Stretches of the pilot list that are pilot_spacing apart. A notch ends one.
+    std::vector<index_run> combs;
+    /// The occupied subcarriers as stretches of a vector of M values.
+    std::vector<index_run> bands;
+
+    int bin(int subcarrier) const { return subcarrier < 0 ? subcarrier + subcarriers : subcarrier; }
+
+    /// The QAM value of a pilot in a symbol. It changes sign with every symbol, so that its
+    /// half-symbols run + + - -, which the synthesis bank turns into a steady tone.
+    cfloat pilot_value(size_t pilot, uint64_t symbol) const
+    {
+        const float part = float(M_SQRT1_2) * ((d_pilot_bits[pilot] + symbol) % 2 ? -1 : 1);
+        return {part, part};
+    }
+
+private:
+    std::vector<uint8_t> d_pilot_bits;
+};
+
+/// Splits a list where it does not rise by exactly `step`, and after `longest` entries.
+std::vector<index_run> runs_of(const std::vector<int>& values, int step, int longest = 1 << 30);
+
+} // namespace gr::fbmc_oqam::dsp

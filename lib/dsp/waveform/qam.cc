@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "qam.h"
+
+#include "dsp/core/simd.h"
+
+namespace gr::fbmc_oqam::dsp {
+namespace {
+
+/// Runs loop(bits) with the bits per axis as a constant, so that it can be vectorised.
+template <class Loop>
+void with_axis_bits(int axis_bits, Loop loop)
+{
+    const auto run = [=](auto bits) { simd::run([=](auto) { loop(bits); }); };
+    switch (axis_bits) {
+    case 1:
+        return run(std::integral_constant<int, 1>{});
+    case 2:
+        return run(std::integral_constant<int, 2>{});
+    case 3:
+        return run(std::integral_constant<int, 3>{});
+    default:
+        return run(std::integral_constant<int, 4>{});
+    }
+}
+
+/// Calls use(bit, distance) with the signed distance of a value from each bit's boundary,
+/// positive on the side of 0. Gray coding is a repeated fold about those boundaries.
+template <int Bits, class Use>
+void fold(float value, float step, Use use)
+{
+    for (int bit = 0; bit < Bits; ++bit) {
+        use(bit, value);
+        value = std::abs(value) - step * (1 << (Bits - 1 - bit));
+    }
+}
+
+} // namespace
+
+qam::qam(int bits_per_symbol) : d_axis_bits(bits_per_symbol / 2)
+{
+    require(bits_per_symbol >= 2 && bits_per_symbol <= 8 && bits_per_symbol % 2 == 0,
+            "bits_per_symbol is ", bits_per_symbol, "; it must be 2, 4, 6 or 8");
+    d_step = std::sqrt(1.5f / ((1 << bits_per_symbol) - 1));
+}
+
+void qam::map(const uint8_t* bits, size_t symbols, cfloat* out) const
+{
+    with_axis_bits(d_axis_bits, [=, step = d_step](auto count) {
+#pragma omp simd
+        for (size_t i = 0; i < 2 * symbols; ++i) {
+            int level = 0;
+            for (int bit = count - 1; bit >= 0; --bit)
+                level = (1 - 2 * (bits[i * count + bit] & 1)) * (level + (1 << (count - 1 - bit)));
+            as_floats(out)[i] = step * level;
+        }
+    });
+}
+
+void qam::decide(const cfloat* in, size_t symbols, uint8_t* bits) const
+{
+    with_axis_bits(d_axis_bits, [=, step = d_step](auto count) {
+#pragma omp simd
+        for (size_t i = 0; i < 2 * symbols; ++i)
+            fold<count>(as_floats(in)[i], step,
+                        [=](int bit, float distance) { bits[i * count + bit] = distance < 0; });
+    });
+}
+
+void qam::soft_decide(const cfloat* in, const float* variance, size_t symbols, float* ratios) const
+{
+    with_axis_bits(d_axis_bits, [=, step = d_step](auto count) {
+#pragma omp simd
+        for (size_t i = 0; i < symbols; ++i) {
+            const float slope = -4 * step / (variance[i] + 1e-12f);
+            for (int axis = 0; axis < 2; ++axis)
+                fold<count>(as_floats(in)[2 * i + axis], step, [=](int bit, float distance) {
+                    ratios[(2 * i + axis) * count + bit] = finite_or_zero(slope * distance);
+                });
+        }
+    });
+}
+
+} // namespace gr::fbmc_oqam::dsp

@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/core/common.h"
+
+#include <array>
+
+namespace gr::fbmc_oqam::dsp {
+
+/// Square Gray-coded QAM of unit mean power, on bits held one to a byte.
+///
+/// The first half of a symbol's bits choose its real part and the second half its imaginary
+/// part. On each axis, the first bit is the sign (0 is positive) and every later bit halves
+/// the remaining range (0 is the outer half of the first fold).
+class qam
+{
+public:
+    /// @throws std::invalid_argument unless bits_per_symbol is 2, 4, 6 or 8.
+    explicit qam(int bits_per_symbol);
+
+    int bits_per_symbol() const { return 2 * d_axis_bits; }
+
+    void map(const uint8_t* bits, size_t symbols, cfloat* out) const;
+    /// The bits of the nearest point.
+    void decide(const cfloat* in, size_t symbols, uint8_t* bits) const;
+    /// ln P(1) / P(0) of each bit, from the distance to its nearest decision boundary.
+    /// variance is that of each complex symbol; where it is infinite the result is zero.
+    void soft_decide(const cfloat* in, const float* variance, size_t symbols, float* ratios) const;
+
+private:
+    int d_axis_bits;
+    /// Half the distance between neighbouring points.
+    float d_step;
+};
+
+} // namespace gr::fbmc_oqam::dsp
