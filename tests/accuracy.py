@@ -11,7 +11,8 @@ import numpy as np
 from gnuradio import fbmc_oqam
 from gnuradio.fbmc_oqam import Profile, _native, estimate_pilots
 from gnuradio.fbmc_oqam.design import receiver
-from gnuradio.fbmc_oqam.lab import link, spectra
+from gnuradio.fbmc_oqam.lab.plot import spectra
+from gnuradio.fbmc_oqam.lab.simulation import link
 from reference import ECHOES, StationaryChannel
 from support import power_db
 

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from gnuradio import fbmc_oqam, gr
 from gnuradio.fbmc_oqam import Profile, _native
-from gnuradio.fbmc_oqam.lab import link
+from gnuradio.fbmc_oqam.lab.simulation import link
 from scipy.interpolate import CubicSpline, interp1d
 from support import Sink, noise, power_db, source_of
 

@@ -9,8 +9,10 @@ import sys
 import numpy as np
 import pytest
 from gnuradio.fbmc_oqam import _native, cli
-from gnuradio.fbmc_oqam.lab import closed_forms, experiment, figures, monte_carlo
-from gnuradio.fbmc_oqam.lab.models import Tally
+from gnuradio.fbmc_oqam.lab import figures
+from gnuradio.fbmc_oqam.lab.simulation import closed_forms
+from gnuradio.fbmc_oqam.lab.simulation.models import Tally
+from gnuradio.fbmc_oqam.lab.sweep import experiment, monte_carlo
 from support import command, noise, wait_until
 
 SMALL = """\

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from gnuradio import blocks, fbmc_oqam, gr
 from gnuradio.fbmc_oqam import Profile
-from gnuradio.fbmc_oqam.lab import chains
+from gnuradio.fbmc_oqam.lab.simulation import chains
 from support import Sink, length_tags, wait_until
 from test_packet_blocks import Messages
 

@@ -7,7 +7,7 @@ import pytest
 from gnuradio import blocks, fbmc_oqam, gr
 from gnuradio.fbmc_oqam import Profile, _native
 from gnuradio.fbmc_oqam.design import receiver
-from gnuradio.fbmc_oqam.lab import chains, link
+from gnuradio.fbmc_oqam.lab.simulation import chains, link
 from support import Sink, length_tags, power_db, source_of
 
 DEFAULT = Profile()

@@ -9,8 +9,8 @@ import pytest
 import reference
 from gnuradio import fbmc_oqam, gr
 from gnuradio.fbmc_oqam import EmReceiver, TrackingReceiver, VssoReceiver, _native
-from gnuradio.fbmc_oqam.lab import link
-from gnuradio.fbmc_oqam.lab.models import ofdm as models
+from gnuradio.fbmc_oqam.lab.simulation import link
+from gnuradio.fbmc_oqam.lab.simulation.models import ofdm as models
 from gnuradio.fbmc_oqam.ofdm import em, soft_bits, tracking, vsso
 from scipy.special import comb, j0
 from support import Sink, noise, power_db, source_of

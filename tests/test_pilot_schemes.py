@@ -7,7 +7,7 @@ import reference
 from gnuradio import blocks, fbmc_oqam
 from gnuradio.fbmc_oqam import Profile, estimate_pilots
 from gnuradio.fbmc_oqam.design import patterns, receiver
-from gnuradio.fbmc_oqam.lab import chains, link
+from gnuradio.fbmc_oqam.lab.simulation import chains, link
 from scipy.linalg import toeplitz
 from scipy.special import j0
 from support import length_tags, noise, power_db, run_chain

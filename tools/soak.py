@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 from gnuradio import blocks, fbmc_oqam, gr
-from gnuradio.fbmc_oqam.blocks.radio import packet_sink
+from gnuradio.fbmc_oqam.blocks.packet_ends import packet_sink
 from gnuradio.fbmc_oqam.design import modem
-from gnuradio.fbmc_oqam.lab import chains
+from gnuradio.fbmc_oqam.lab.simulation import chains
 
 PROFILE = fbmc_oqam.Profile()
 PATHS = fbmc_oqam.delay_profile("EVA", PROFILE.sample_rate)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from .. import _native
 from ..design import modem, receiver
-from ..lab import demo, packet_demo
+from ..lab.demo import packet_demo, stream_demo
 
 _LARGEST_INPUT = 64 << 20
 
@@ -51,8 +51,8 @@ def _checked_size(path: Path, picture: Path) -> int:
 
 def run(arguments: argparse.Namespace) -> int:
     size = _checked_size(arguments.input, arguments.picture)
-    stream = demo.run_stream(arguments.input, arguments.estimator)
-    demo.save_picture(stream.seen, arguments.picture)
+    stream = stream_demo.run_stream(arguments.input, arguments.estimator)
+    stream_demo.save_picture(stream.seen, arguments.picture)
     packets = packet_demo.run_packets(arguments.input)
     speed, status = stream.samples / stream.seconds / 1e6, 0 if packets.delivered else 1
     if arguments.json:
@@ -61,7 +61,7 @@ def run(arguments: argparse.Namespace) -> int:
             "bytes": size,
             "bits": stream.bits,
             "estimator": arguments.estimator,
-            "snr_db": demo.SNR_DB,
+            "snr_db": stream_demo.SNR_DB,
             "ber": stream.ber,
             "known_channel_ber": stream.known_channel_ber,
             "msps": speed,
@@ -73,9 +73,9 @@ def run(arguments: argparse.Namespace) -> int:
     again = f", with the file sent {packets.rounds} times" if packets.rounds > 1 else ""
     verdict = "arrived byte for byte" if packets.delivered else "did NOT arrive whole"
     print(
-        f"Sent {arguments.input.name} ({size} bytes) over {demo.CHANNEL} fading "
-        f"at {demo.DOPPLER_HZ:g} Hz Doppler.\n\n"
-        f"As a stream of uncoded QPSK at {demo.SNR_DB:g} dB SNR:\n"
+        f"Sent {arguments.input.name} ({size} bytes) over {stream_demo.CHANNEL} fading "
+        f"at {stream_demo.DOPPLER_HZ:g} Hz Doppler.\n\n"
+        f"As a stream of uncoded QPSK at {stream_demo.SNR_DB:g} dB SNR:\n"
         f"  BER {stream.ber:.5f} with {arguments.estimator}\n"
         f"  BER {stream.known_channel_ber:.5f} with the known channel\n"
         f"  {speed:.1f} MS/s through the transmitter, the channel and both receivers\n\n"

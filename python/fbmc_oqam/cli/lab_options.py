@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..design import checks
-from ..lab import experiment, sweeps, workers
+from ..lab.sweep import experiment, sweeps, workers
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

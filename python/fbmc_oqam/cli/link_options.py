@@ -8,10 +8,10 @@ from typing import Any
 
 from tqdm import tqdm
 
-from ..blocks.radio import Radio
 from ..design import checks
 from ..design.profile import NAMES
 from ..files.sample_formats import FORMATS
+from ..radios.usrp import Radio
 
 
 def configure(parser: argparse.ArgumentParser) -> Any:

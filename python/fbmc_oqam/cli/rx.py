@@ -9,10 +9,10 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from ..blocks import radio
 from ..design import checks, modem
 from ..design.profile import NAMES, Profile
 from ..files import atomic, diagnosis, recordings, transfer
+from ..radios import usrp
 from . import describe, link_options
 
 _RANGES_SHOWN = 10
@@ -83,7 +83,7 @@ def _from_recording(
 
 
 def _from_radio(
-    usrp: radio.Radio, arguments: argparse.Namespace, file: transfer.Reassembly, report: _Report
+    radio: usrp.Radio, arguments: argparse.Namespace, file: transfer.Reassembly, report: _Report
 ) -> dict[str, int]:
     profile = Profile.load(arguments.profile or "default")
     timeout = _YEAR if arguments.timeout is None else arguments.timeout
@@ -96,7 +96,7 @@ def _from_radio(
             bar.update(max(len(packet) - transfer.HEADER_BYTES, 0))
             return file.has_everything
 
-        counters, report.samples = radio.receive(usrp, profile, take, patience)
+        counters, report.samples = usrp.receive(radio, profile, take, patience)
     if not file.has_begun:
         report.problem = diagnosis.from_counters(counters) or (
             f"There was no frame in {report.samples} samples: check --freq, --gain, the antenna, "
@@ -122,11 +122,11 @@ def _unused_name(path: Path) -> Path:
 
 
 def _receive(arguments: argparse.Namespace, report: _Report) -> None:
-    usrp, target = link_options.radio(arguments), arguments.file
+    radio, target = link_options.radio(arguments), arguments.file
     with atomic.Draft(target) as draft:
         file = transfer.Reassembly(draft.file)
-        if usrp:
-            counters = _from_radio(usrp, arguments, file, report)
+        if radio:
+            counters = _from_radio(radio, arguments, file, report)
         else:
             counters = _from_recording(arguments, file, report)
         report.packets_ok, report.packets_failed = (

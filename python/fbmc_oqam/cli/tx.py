@@ -10,10 +10,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ..blocks import radio
 from ..design import modem
 from ..design.profile import Profile
 from ..files import atomic, recordings, transfer
+from ..radios import usrp
 from . import link_options
 
 _SILENCE = np.zeros(1 << 16, np.complex64)
@@ -65,7 +65,7 @@ def _record(
 
 
 def run(arguments: argparse.Namespace) -> int:
-    usrp, profile = link_options.radio(arguments), Profile.load(arguments.profile or "default")
+    radio, profile = link_options.radio(arguments), Profile.load(arguments.profile or "default")
     mcs, gap = modem.checked_mcs(arguments.mcs), modem.checked_gap(arguments.gap)
     packet_size = transfer.checked_packet_size(arguments.packet_size)
     totals = {"packets": 0, "bytes": 0}
@@ -85,8 +85,8 @@ def run(arguments: argparse.Namespace) -> int:
                 bar.update(len(piece.data))
                 yield piece.pack()
 
-        if usrp:
-            samples = radio.transmit(usrp, profile, packets(), mcs, gap)
+        if radio:
+            samples = usrp.transmit(radio, profile, packets(), mcs, gap)
         else:
             samples = _record(arguments, profile, packets(), mcs, gap)
 

@@ -12,7 +12,7 @@ from ...blocks.ofdm import ofdm_receiver
 from ...ofdm.em import EmReceiver
 from ...ofdm.tracking import TrackingReceiver
 from ...ofdm.vsso import VssoReceiver
-from .. import link
+from ..simulation import link
 from . import peers
 from .measure import PER_CPU, Case, Trial, Workbench, discard, file_source, flowgraph
 

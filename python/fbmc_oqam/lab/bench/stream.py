@@ -17,7 +17,7 @@ from ...blocks.waveform import analysis_filterbank, synthesis_filterbank
 from ...design.delay_profiles import delay_profile
 from ...design.profile import Profile
 from ...design.prototypes import phydyas
-from .. import chains, link
+from ..simulation import chains, link
 from . import peers
 from .measure import PER_CPU, Case, Trial, Workbench, discard, file_source, flowgraph
 

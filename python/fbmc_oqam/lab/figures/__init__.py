@@ -4,7 +4,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from ..charts import Chart
+from ..plot.charts import Chart
 from . import estimation, ofdm, pilots, waveforms
 
 EXPERIMENTS = {path.stem: path for path in sorted(Path(__file__).parent.glob("*.yml"))}

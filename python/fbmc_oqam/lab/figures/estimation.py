@@ -10,8 +10,8 @@ from ... import _native
 from ...design import fading, receiver
 from ...design.profile import Profile, carrier_plan
 from ...estimation import estimate_pilots
-from .. import link
-from ..charts import Chart, Row, rows_of
+from ..plot.charts import Chart, Row, rows_of
+from ..simulation import link
 
 _PAPER = Profile.named("paper")
 _RATE, _SNR_DB = 0.0167, 15

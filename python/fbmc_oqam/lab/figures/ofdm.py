@@ -4,9 +4,9 @@
 import numpy as np
 
 from ...ofdm import tracking, vsso
-from .. import link
-from ..charts import Chart, rows_of
-from ..models.ofdm import dent_fading
+from ..plot.charts import Chart, rows_of
+from ..simulation import link
+from ..simulation.models.ofdm import dent_fading
 from .estimation import convergence_rows
 
 

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import experiment, link
-from ..charts import Chart, rows_of
+from ..plot.charts import Chart, rows_of
+from ..simulation import link
+from ..sweep import experiment
 
 _SYMBOLS = 2000
 

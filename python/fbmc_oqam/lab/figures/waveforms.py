@@ -7,9 +7,9 @@ import numpy as np
 
 from ...design import fading, prototypes
 from ...design.profile import Profile
-from .. import link
-from ..charts import Chart, rows_of
-from ..spectra import spectrum
+from ..plot.charts import Chart, rows_of
+from ..plot.spectra import spectrum
+from ..simulation import link
 
 _DOPPLER = 0.05
 

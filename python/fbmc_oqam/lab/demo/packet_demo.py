@@ -8,13 +8,13 @@ from pathlib import Path
 
 from gnuradio import channels, gr
 
-from ..blocks.channels import rayleigh_ar_channel
-from ..blocks.packets import packet_receiver, packet_transmitter
-from ..blocks.radio import packet_sink, packet_source
-from ..design import modem
-from ..design.delay_profiles import delay_profile
-from ..files import transfer
-from .demo import CHANNEL, DOPPLER_HZ, PROFILE
+from ...blocks.channels import rayleigh_ar_channel
+from ...blocks.packet_ends import packet_sink, packet_source
+from ...blocks.packets import packet_receiver, packet_transmitter
+from ...design import modem
+from ...design.delay_profiles import delay_profile
+from ...files import transfer
+from .stream_demo import CHANNEL, DOPPLER_HZ, PROFILE
 
 SNR_DB, CARRIER_OFFSET_HZ, CLOCK_OFFSET_PPM = 25.0, 34e3, 40.0
 MOST_ROUNDS = 3

@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, digital, gr
 
-from ..blocks import Block
-from ..blocks.channels import rayleigh_ar_channel, true_channel
-from ..blocks.error_counter import bit_error_counter
-from ..blocks.receiver import interpolating_equalizer
-from ..design.delay_profiles import delay_profile
-from ..design.profile import Profile
-from . import chains, link, spectra, style
+from ...blocks import Block
+from ...blocks.channels import rayleigh_ar_channel, true_channel
+from ...blocks.error_counter import bit_error_counter
+from ...blocks.receiver import interpolating_equalizer
+from ...design.delay_profiles import delay_profile
+from ...design.profile import Profile
+from ..plot import spectra, style
+from ..simulation import chains, link
 
 PROFILE = Profile()
 CHANNEL, DOPPLER_HZ, SNR_DB = "EVA", 70.0, 15.0

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ...design import checks, modem
-from ...ofdm import em, vsso
-from ...ofdm.frames import Reception
-from ...ofdm.tracking import TrackingReceiver
+from ....design import checks, modem
+from ....ofdm import em, vsso
+from ....ofdm.frames import Reception
+from ....ofdm.tracking import TrackingReceiver
 from .. import link
 from . import Model, Tally
 from .scoring import squared_error, wrong_bits

@@ -4,7 +4,7 @@
 import dataclasses
 from typing import NamedTuple
 
-from ...design import checks
+from ....design import checks
 
 MEASURES = {"ber": "Bit error rate", "ser": "Symbol error rate", "mse": "Channel estimation error"}
 

@@ -8,11 +8,11 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from .. import __version__
-from ..files.atomic import replacing
-from .charts import Chart, Row
+from ... import __version__
+from ...files.atomic import replacing
+from ..plot.charts import Chart, Row
+from ..simulation.models import MEASURES
 from .experiment import Experiment, Point
-from .models import MEASURES
 from .monte_carlo import Estimate
 from .workers import Results
 

@@ -4,8 +4,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..blocks import Block, receiver, waveform
-from ..design.profile import Profile
+from ...blocks import Block, receiver, waveform
+from ...design.profile import Profile
 
 
 def transmitter(profile: Profile, bits_per_symbol: int) -> list[Block]:

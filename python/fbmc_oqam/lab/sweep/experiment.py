@@ -8,9 +8,9 @@ import math
 from pathlib import Path
 from typing import Any
 
-from ..design import checks, receiver, yaml_file
-from ..design.profile import NAMES, Profile
-from .models import MEASURES, Model, fbmc, ofdm
+from ...design import checks, receiver, yaml_file
+from ...design.profile import NAMES, Profile
+from ..simulation.models import MEASURES, Model, fbmc, ofdm
 
 FORMAT_VERSION = 1
 MAX_POINTS = 2000

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _native
-from ..design import fading, receiver
-from ..design.profile import Profile, carrier_plan, pilot_pattern
+from ... import _native
+from ...design import fading, receiver
+from ...design.profile import Profile, carrier_plan, pilot_pattern
 
 Complex: TypeAlias = NDArray[np.complex64]
 Paths = tuple[Sequence[float], Sequence[float]]

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
+from ..simulation.models import Tally
 from .experiment import Point
-from .models import Tally
 
 
 class Estimate(NamedTuple):

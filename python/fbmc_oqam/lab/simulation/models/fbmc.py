@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ... import _native
-from ...design import checks, delay_profiles, fading, modem, receiver, yaml_file
-from ...design.profile import Profile, carrier_plan
+from .... import _native
+from ....design import checks, delay_profiles, fading, modem, receiver, yaml_file
+from ....design.profile import Profile, carrier_plan
 from .. import closed_forms, link
 from . import Model, Tally
 from .scoring import squared_error, wrong_bits

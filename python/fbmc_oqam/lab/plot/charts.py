@@ -13,7 +13,7 @@ import numpy as np
 from matplotlib.ticker import LogLocator
 from numpy.typing import ArrayLike
 
-from ..files.atomic import replacing
+from ...files.atomic import replacing
 from . import style
 
 _MARKERS = "osD^vP<>X*"
