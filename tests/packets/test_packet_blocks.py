@@ -5,9 +5,9 @@ import air
 import numpy as np
 import pmt
 import pytest
-from gnuradio import blocks, fbmc_oqam, gr
+from gnuradio import fbmc_oqam, gr
 from gnuradio.fbmc_oqam import Profile
-from support import Sink, length_tags, power_db, source_of, tag, wait_until
+from support import Messages, Sink, length_tags, power_db, source_of, tag, wait_until
 
 DEFAULT, NARROW = Profile(), Profile.named("narrow")
 
@@ -26,20 +26,6 @@ def pdu(payload, **metadata):
 
 def uhd_time(seconds, fraction):
     return pmt.make_tuple(pmt.from_uint64(seconds), pmt.from_double(fraction))
-
-
-class Messages:
-    def __init__(self, graph, block, port="pdus"):
-        self.block = blocks.message_debug()
-        graph.msg_connect(block, port, self.block, "store")
-
-    @property
-    def all(self):
-        return [pmt.to_python(self.block.get_message(i)) for i in range(self.block.num_messages())]
-
-    @property
-    def payloads(self):
-        return [data.tobytes() for _, data in self.all]
 
 
 def loop_back(profile, source, mcs="qpsk-1/2", chunk=10_000_000):

@@ -62,7 +62,7 @@ BAD = [
 def companion(tmp_path_factory):
     cases = GOOD + [(f"fbmc_oqam_{name}", values) for name, values, _ in BAD]
     done = subprocess.run(
-        ["xvfb-run", "-a", sys.executable, ROOT / "tests/companion.py"],
+        ["xvfb-run", "-a", sys.executable, ROOT / "tests/helpers/companion.py"],
         input=json.dumps({"examples": EXAMPLES, "blocks": cases}),
         env={**os.environ, "HOME": str(tmp_path_factory.mktemp("home")), "NO_AT_BRIDGE": "1"},
         capture_output=True,

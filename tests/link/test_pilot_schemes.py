@@ -10,8 +10,8 @@ from gnuradio.fbmc_oqam.design import patterns, receiver
 from gnuradio.fbmc_oqam.lab.simulation import chains, link
 from scipy.linalg import toeplitz
 from scipy.special import j0
+from stream_link import random_bytes, run_link
 from support import length_tags, noise, power_db, run_chain
-from test_link import random_bytes, run_link
 
 CANCELLED = [
     {"pilot_pattern": pattern, "cancellation": cancellation}

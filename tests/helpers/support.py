@@ -10,7 +10,7 @@ import numpy as np
 import pmt
 from gnuradio import blocks, gr
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 
 _KINDS = {
     np.complex64: (blocks.vector_source_c, blocks.vector_sink_c),
@@ -66,6 +66,20 @@ class Sink:
     @property
     def tags(self):
         return [(t.offset, str(t.key), pmt.to_python(t.value)) for t in self.block.tags()]
+
+
+class Messages:
+    def __init__(self, graph, block, port="pdus"):
+        self.block = blocks.message_debug()
+        graph.msg_connect(block, port, self.block, "store")
+
+    @property
+    def all(self):
+        return [pmt.to_python(self.block.get_message(i)) for i in range(self.block.num_messages())]
+
+    @property
+    def payloads(self):
+        return [data.tobytes() for _, data in self.all]
 
 
 def run_chain(values, *chain, tags=(), kind=np.complex64, chunk=None):

@@ -1,25 +1,30 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Prints the accuracy figures of docs/performance.md: ``./run python tests/accuracy.py``.
+"""Prints the accuracy figures of docs/performance.md: ``./run python tools/accuracy.py``.
 
 The tests hold these quantities to their limits; this says where they stand.
 """
 
 import itertools
+import sys
+from pathlib import Path
 
-import air
 import numpy as np
 from gnuradio import fbmc_oqam
 from gnuradio.fbmc_oqam import Profile, _native, estimate_pilots
 from gnuradio.fbmc_oqam.design import receiver
 from gnuradio.fbmc_oqam.lab.plot import spectra
 from gnuradio.fbmc_oqam.lab.simulation import link
+
+sys.path.append(str(Path(__file__).resolve().parents[1] / "tests/helpers"))
+
+import air
 from reference import ECHOES, StationaryChannel
 from support import power_db
 
 DEFAULT = Profile()
 
 
-def against_wiener():
+def against_wiener() -> None:
     channels = {
         f"paper, {pilots} pilots": StationaryChannel.paper(pilots) for pilots in (1024, 256)
     }
@@ -38,7 +43,9 @@ def against_wiener():
         )
 
 
-def loss_db(channel, doppler, snr_db, bits, method="dual_kalman_smoother"):
+def loss_db(
+    channel: str, doppler: float, snr_db: float, bits: int, method: str = "dual_kalman_smoother"
+) -> float:
     """How much less SNR the known-channel receiver needs for the same BER."""
     settings = receiver.estimator_settings(method), receiver.equalizer_settings(DEFAULT)
     paths, totals = fbmc_oqam.delay_profile(channel, DEFAULT.sample_rate), np.zeros(3)
@@ -52,7 +59,7 @@ def loss_db(channel, doppler, snr_db, bits, method="dual_kalman_smoother"):
     return np.log(totals[0] / totals[1]) / np.log(totals[2] / totals[1])
 
 
-def against_a_known_channel():
+def against_a_known_channel() -> None:
     print(f"dual_kalman, EVA, 70 Hz, 15 dB: {loss_db('EVA', 70, 15, 2, 'dual_kalman'):.2f} dB")
     for doppler, bits in itertools.product((5, 70, 300, 750), (2, 4, 6)):
         cases = itertools.product(("EPA", "EVA", "ETU"), (5, 15, 25))
@@ -60,7 +67,7 @@ def against_a_known_channel():
         print(f"{doppler} Hz, {2**bits}-QAM: at worst {worst:.2f} dB")
 
 
-def several_taps():
+def several_taps() -> None:
     paths = fbmc_oqam.delay_profile("ETU", DEFAULT.sample_rate)
     bursts = [link.waveform_burst(DEFAULT, paths, 0, 300, symbols=100, seed=n) for n in range(40)]
     for taps in (1, 3, 5, 7):
@@ -73,7 +80,7 @@ def several_taps():
         )
 
 
-def packets():
+def packets() -> None:
     payloads = air.payloads([500] * 2000)
     for mcs, channel, snrs in [
         ("qpsk-1/2", None, (4, 4.5, 5.5)),

@@ -8,6 +8,7 @@ from gnuradio import blocks, fbmc_oqam, gr
 from gnuradio.fbmc_oqam import Profile, _native
 from gnuradio.fbmc_oqam.design import receiver
 from gnuradio.fbmc_oqam.lab.simulation import chains, link
+from stream_link import random_bytes, run_link
 from support import Sink, length_tags, power_db, source_of
 
 DEFAULT = Profile()
@@ -53,19 +54,6 @@ def test_the_known_channel_baseline_meets_the_closed_form():
     bursts = [link.waveform_burst(DEFAULT, paths, 200, 10, symbols=1000, seed=n) for n in range(12)]
     ber = np.mean([b.bit_errors(b.with_true_channel()) / b.bits.size for b in bursts])
     assert ber == pytest.approx((1 - np.sqrt(5 / 6)) / 2, 0.06)
-
-
-def run_link(profile, data, bits, method, channel, tags=(), chunk=10_000_000):
-    graph, detector = gr.top_block(), chains.detector(profile, bits)
-    graph.connect(source_of(data, tags), *chains.transmitter(profile, bits), channel)
-    graph.connect(chains.equalize(graph, channel, profile, method)[1], *detector)
-    sinks = Sink(graph, detector[-1], kind=np.uint8), Sink(graph, detector[1])
-    graph.run(chunk)
-    return sinks
-
-
-def random_bytes(count):
-    return np.random.default_rng(count).integers(0, 256, count, dtype=np.uint8)
 
 
 @pytest.mark.parametrize("method", ["dual_kalman_smoother", "dual_kalman"])

@@ -10,8 +10,7 @@ import pytest
 from gnuradio import blocks, fbmc_oqam, gr
 from gnuradio.fbmc_oqam import Profile
 from gnuradio.fbmc_oqam.lab.simulation import chains
-from support import Sink, length_tags, wait_until
-from test_packet_blocks import Messages
+from support import Messages, Sink, length_tags, wait_until
 
 NARROW = Profile.named("narrow")
 DATA = air.payloads([900])[0]
