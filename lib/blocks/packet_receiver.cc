@@ -14,12 +14,15 @@ constexpr int most_at_once = 1 << 16;
 
 packet_receiver::packet_receiver(std::unique_ptr<dsp::packet_demodulator> kernel,
                                  double sample_rate)
-    : large_buffer_block("packet_receiver", ports(1, {sizeof(cfloat)}),
-                         gr::io_signature::make(0, 0, 0), {1, 1}),
+    : large_buffer_block(
+          "packet_receiver",
+          ports(kernel->antennas(), std::vector<size_t>(kernel->antennas(), sizeof(cfloat))),
+          gr::io_signature::make(0, 0, 0), {1, 1}),
       d_kernel(std::move(kernel)), d_listener([this](const auto& frame) { publish(frame); }),
       d_sample_rate(sample_rate)
 {
-    for (const auto& port : {d_pdu_port, d_symbol_port, d_channel_port, d_counter_port})
+    for (const auto& port :
+         {d_pdu_port, d_symbol_port, d_channel_port, d_noise_port, d_counter_port})
         message_port_register_out(port);
 }
 
@@ -42,9 +45,10 @@ pmt::pmt_t packet_receiver::describe(const dsp::received_frame& frame) const
 {
     pmt::pmt_t metadata = pmt::make_dict();
     put(metadata, "mcs", pmt::intern(frame.header.scheme.name()));
-    put(metadata, "snr_db", pmt::from_double(10 * std::log10(frame.snr)));
+    put(metadata, "snr_db", pmt::from_double(10 * std::log10(frame.view.snr)));
     put(metadata, "carrier_offset_hz", pmt::from_double(frame.carrier_offset * d_sample_rate));
-    put(metadata, "clock_offset_ppm", pmt::from_double(frame.clock_offset * 1e6));
+    if (frame.clock_offset)
+        put(metadata, "clock_offset_ppm", pmt::from_double(*frame.clock_offset * 1e6));
     put(metadata, "sample_index",
         pmt::from_uint64(std::max<int64_t>(frame.start + d_index_offset, 0)));
     if (d_time) {
@@ -67,13 +71,20 @@ void packet_receiver::publish(const dsp::received_frame& frame)
                                                                             frame.payload)));
     if (is_wanted(d_symbol_port))
         message_port_pub(d_symbol_port,
-                         pmt::cons(metadata, pmt::init_c32vector(
-                                                 std::min(frame.symbols.size(), most_shown_symbols),
-                                                 frame.symbols.data())));
+                         pmt::cons(metadata, pmt::init_c32vector(std::min(frame.view.symbols.size(),
+                                                                          most_shown_symbols),
+                                                                 frame.view.symbols.data())));
     if (is_wanted(d_channel_port))
-        message_port_pub(
-            d_channel_port,
-            pmt::cons(metadata, pmt::init_c32vector(frame.channel.size(), frame.channel.data())));
+        message_port_pub(d_channel_port,
+                         pmt::cons(metadata, pmt::init_c32vector(frame.view.channel.size(),
+                                                                 frame.view.channel.data())));
+    if (is_wanted(d_noise_port)) {
+        std::vector<float> levels = frame.view.noise;
+        for (float& level : levels)
+            level = 10 * std::log10(level);
+        message_port_pub(d_noise_port,
+                         pmt::cons(metadata, pmt::init_f32vector(levels.size(), levels)));
+    }
     if (is_wanted(d_counter_port))
         message_port_pub(d_counter_port, counters());
 }
@@ -107,24 +118,31 @@ void packet_receiver::begin_stream()
 // left there, to be called with when the stream has ended and the last frame must be flushed.
 void packet_receiver::forecast(int, gr_vector_int& required)
 {
-    required[0] = d_kernel->is_decoding() || input_has_ended(d_seen) ? 1 : d_seen + 1;
+    std::fill(required.begin(), required.end(),
+              d_kernel->is_decoding() || input_has_ended(d_seen) ? 1 : d_seen + 1);
 }
 
 int packet_receiver::general_work(int, gr_vector_int& available, gr_vector_const_void_star& in,
                                   gr_vector_void_star&)
 {
-    const cfloat* samples = static_cast<const cfloat*>(in[0]);
+    const auto take = [&](size_t first, size_t end) {
+        dsp::per_antenna<const cfloat*> samples{};
+        for (size_t antenna = 0; antenna < in.size(); ++antenna)
+            samples[antenna] = static_cast<const cfloat*>(in[antenna]) + first;
+        d_kernel->execute(samples, end - first, d_listener);
+    };
     // Not all at once, so that the source can refill its buffer meanwhile.
-    const size_t offered = std::min(available[0], most_at_once);
+    const size_t offered =
+        std::min(*std::min_element(available.begin(), available.end()), most_at_once);
     size_t done = d_seen;
     get_tags_in_window(d_tags, 0, done, offered, d_time_key);
     for (const gr::tag_t& tag : d_tags) {
         const size_t at = tag.offset - nitems_read(0);
-        d_kernel->execute(samples + done, at - done, d_listener);
+        take(done, at);
         follow_time(tag);
         done = at;
     }
-    d_kernel->execute(samples + done, offered - done, d_listener);
+    take(done, offered);
     const bool is_last = input_has_ended(offered);
     if (is_last)
         d_kernel->finish(d_listener);

@@ -59,7 +59,9 @@ def faded(profile, samples, paths, doppler_hz, seed=0):
 
 
 def receive(profile, samples, **options):
-    """The intact frames, and the counters."""
+    """The intact frames, and the counters. Two antennas' samples are two rows."""
+    if np.ndim(samples) == 2:
+        options["antennas"] = len(samples)
     demodulator = modem.demodulator(profile, **options)
     return demodulator.push(samples) + demodulator.finish(), demodulator.counters()
 

@@ -183,10 +183,10 @@ def test_zeros_and_bad_values_cost_only_the_frames_they_touch(value, place):
 
 
 @pytest.mark.parametrize("value", [1e3, 1e9, 1e17])
-def test_a_huge_spike_costs_only_its_frame(value):
+def test_a_huge_spike_costs_nothing(value):
     frames = air.frames(DEFAULT, PACKETS)
     frames[3][2500] = value
-    assert air.delivered(DEFAULT, np.concatenate(frames)) == PACKETS[:3] + PACKETS[4:]
+    assert air.delivered(DEFAULT, np.concatenate(frames)) == PACKETS
 
 
 @given(st.binary(min_size=3, max_size=3), st.booleans())

@@ -25,6 +25,24 @@ float mean(const float* values, size_t count)
     return sum / count;
 }
 
+float median(const float* values, size_t count)
+{
+    // For so few, counting every rank in vectors beats the branches of a selection.
+    float result = 0;
+    simd::run([=, &result](auto) {
+        float lowest = HUGE_VALF;
+        for (size_t i = 0; i < count; ++i) {
+            int not_above = 0;
+#pragma omp simd reduction(+ : not_above)
+            for (size_t j = 0; j < count; ++j)
+                not_above += values[j] <= values[i];
+            lowest = size_t(not_above) > count / 2 && values[i] < lowest ? values[i] : lowest;
+        }
+        result = count ? lowest : 0;
+    });
+    return result;
+}
+
 void moving_average(const matrix<cfloat>& in, int rows, int span, matrix<cfloat>& out)
 {
     const size_t stride = 2 * in.stride();

@@ -11,6 +11,31 @@ double energy(const cfloat* values, size_t count);
 
 float mean(const float* values, size_t count);
 
+/// The middle one of a few values, or the upper of the middle two. Zero if there is none.
+float median(const float* values, size_t count);
+
+/// The median of value(row, column) over a table, or of 63 of its cells, spread evenly over the
+/// columns and scattered over the rows.
+template <class Value>
+float sampled_median(size_t rows, size_t columns, Value value)
+{
+    constexpr size_t most = 63;
+    float sample[most] = {};
+    const size_t size = std::min(rows * columns, most);
+    for (size_t i = 0; i < size; ++i) // 40503 / 65536 is the golden section.
+        sample[i] = size < most ? value(i % rows, i / rows)
+                                : value((i * 40503 & 0xFFFF) * rows >> 16,
+                                        (2 * i + 1) * columns / (2 * most));
+    return median(sample, size);
+}
+
+/// The same for value(0) ... value(count - 1).
+template <class Value>
+float sampled_median(size_t count, Value value)
+{
+    return sampled_median(1, count, [&](size_t, size_t i) { return value(i); });
+}
+
 /// Averages each column over an odd `span` of rows, the outer two at half weight.
 ///
 /// Rows too near either end for that continue the line through the nearest averages.

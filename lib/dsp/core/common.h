@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <cstring>
 #include <sstream>
 #include <stdexcept>
 #include <tuple>
@@ -75,6 +76,32 @@ template <class T>
 constexpr T power(const std::complex<T>& z)
 {
     return z.real() * z.real() + z.imag() * z.imag();
+}
+
+/// The value at about unit size, so that no interferer can outvote the rest.
+inline cfloat phasor(cfloat z)
+{
+    return z * (1 / (std::max(std::abs(z.real()), std::abs(z.imag())) + 1e-36f));
+}
+
+/// log2(x) within 0.01, for a normal x above zero. Loops with it can be vectorised.
+inline float rough_log2(float x)
+{
+    int32_t bits;
+    std::memcpy(&bits, &x, sizeof bits);
+    const float fraction = (bits & 0x7FFFFF) * 0x1p-23f;
+    return (bits >> 23) - 127 + fraction * (1.3466f - 0.3466f * fraction);
+}
+
+/// 2^x within 0.4%, for x from -126 to 127.
+inline float rough_exp2(float x)
+{
+    const int whole = int(x + 127);
+    const float fraction = x + 127 - whole;
+    const int32_t bits = whole << 23;
+    float scale;
+    std::memcpy(&scale, &bits, sizeof scale);
+    return scale * (1 + fraction * (0.6565f + 0.3435f * fraction));
 }
 
 /// The value, or zero if it is not a number or too large for its square to be one.

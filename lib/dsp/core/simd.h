@@ -32,6 +32,7 @@ constexpr int max_width = 16;
 template <int Width>
 struct floats {
     typedef float type __attribute__((vector_size(Width * sizeof(float))));
+    typedef int32_t integers __attribute__((vector_size(Width * sizeof(float))));
     typedef uint32_t bits __attribute__((vector_size(Width * sizeof(float))));
 };
 
@@ -108,6 +109,20 @@ struct unit {
         if constexpr (Width > 4)
             value += pick<~0, 4>(value, lanes{});
         return (value[0] + value[2]) + (value[1] + value[3]);
+    }
+    static float greatest(vector value)
+    {
+        if constexpr (Width > 8)
+            value = max(value, pick<~0, 8>(value, lanes{}));
+        if constexpr (Width > 4)
+            value = max(value, pick<~0, 4>(value, lanes{}));
+        value = max(value, pick<~0, 2>(value, lanes{}));
+        return max(value, pick<~0, 1>(value, lanes{}))[0];
+    }
+    /// The bits of a float that is not negative, read as an integer: nearly its logarithm.
+    static vector bits_as_number(vector value)
+    {
+        return __builtin_convertvector(typename floats<Width>::integers(value), vector);
     }
     /// 1 / sqrt(x) within 0.2%: halving the exponent is a first guess, and Newton improves it.
     static vector rough_inverse_root(vector x)

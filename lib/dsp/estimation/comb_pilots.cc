@@ -85,7 +85,7 @@ void comb_pilots::read(const cfloat* vectors, size_t count, uint64_t first_vecto
     }
 }
 
-double comb_pilots::cancel_interference(matrix<cfloat>& readings, int rows, index_run measured)
+void comb_pilots::cancel_interference(matrix<cfloat>& readings, int rows)
 {
     std::swap(d_raw, readings);
     readings.reshape(rows, d_bins.size());
@@ -107,14 +107,27 @@ double comb_pilots::cancel_interference(matrix<cfloat>& readings, int rows, inde
         });
     }
 
+    d_squares.reset(rows, d_bins.size());
+    simd::run([&, rows, scale = float(1 / residual_share(d_rough_span))](auto) {
+        for (int row = 0; row < rows; ++row) {
+            const float *z = as_floats(readings[row]), *y = as_floats(d_rough[row]);
+            float* square = d_squares[row];
+#pragma omp simd
+            for (size_t p = 0; p < d_bins.size(); ++p) {
+                const float re = z[2 * p] - y[2 * p], im = z[2 * p + 1] - y[2 * p + 1];
+                square[p] = scale * (re * re + im * im);
+            }
+        }
+    });
+}
+
+double comb_pilots::noise(int rows, index_run measured) const
+{
     const int margin = rows > d_rough_span ? d_rough_span / 2 : 0;
     const int first = std::max(measured.first, margin);
     const int end = std::min(measured.first + measured.count, rows - margin);
-    const size_t count = (end - first) * stride;
-    for (size_t i = 0; i < count; ++i)
-        d_rough[first][i] -= readings[first][i];
-    return energy(d_rough[first], count) /
-           ((end - first) * d_bins.size() * residual_share(d_rough_span));
+    const size_t count = (end - first) * d_squares.stride();
+    return double(mean(d_squares[first], count)) * d_squares.stride() / d_bins.size();
 }
 
 } // namespace gr::fbmc_oqam::dsp

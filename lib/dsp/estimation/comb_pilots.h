@@ -27,8 +27,12 @@ public:
     void read(const cfloat* vectors, size_t count, uint64_t first_vector, cfloat* readings) const;
 
     /// Removes the interference from OQAM readings whose first row is an even half-symbol.
-    /// What is left is white along time. @returns its variance in the given rows.
-    double cancel_interference(matrix<cfloat>& readings, int rows, index_run measured);
+    /// What is left is white along time.
+    void cancel_interference(matrix<cfloat>& readings, int rows);
+    /// Then, for each reading, a square whose mean is the variance of what was left.
+    const matrix<float>& residual_squares() const { return d_squares; }
+    /// Their mean in the given rows.
+    double noise(int rows, index_run measured) const;
 
     /// The noise variance of a reading over that of a subcarrier.
     double noise_gain() const { return d_noise_gain; }
@@ -44,6 +48,7 @@ private:
     double d_noise_gain = 1;
     int d_rough_span, d_passes;
     matrix<cfloat> d_raw, d_rough;
+    matrix<float> d_squares;
 };
 
 } // namespace gr::fbmc_oqam::dsp

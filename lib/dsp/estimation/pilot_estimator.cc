@@ -95,9 +95,6 @@ void pilot_estimator::push(const cfloat* vectors, size_t count)
         std::copy_n(vectors, count * d_pilots, readings);
     float* parts = as_floats(readings);
     std::transform(parts, parts + 2 * count * d_pilots, parts, finite_or_zero);
-    for (const int pilot : d_jammed)
-        for (size_t row = 0; row < count; ++row)
-            readings[row * d_pilots + pilot] = 0;
     d_pushed += count;
 }
 
@@ -144,8 +141,12 @@ double pilot_estimator::estimate(int rows, index_run wanted)
 {
     const double noise_gain = d_reader ? d_reader->noise_gain() : 1;
     const bool smoother = d_settings.method == method::dual_kalman_smoother;
-    double noise = oqam() ? d_reader->cancel_interference(d_window, rows, wanted) : 0;
-    replace_jammed(rows);
+    double noise = 0;
+    if (oqam()) {
+        d_reader->cancel_interference(d_window, rows);
+        noise = d_screen ? d_screen->execute(d_window, d_reader->residual_squares(), rows, wanted)
+                         : d_reader->noise(rows, wanted);
+    }
     const bool from_floor = !oqam() && !d_settings.noise_variance;
     if (smoother || from_floor)
         d_finder.execute(d_window, rows, wanted);
@@ -180,31 +181,10 @@ double pilot_estimator::estimate(int rows, index_run wanted)
         smooth(wanted.count, noise);
     else
         track(wanted.count, noise * d_row_share[0]);
+    for (int row = 0; d_screen && d_screen->has_mended() && row < wanted.count; ++row)
+        std::transform(d_errors[row], d_errors[row] + d_pilots,
+                       d_screen->doubts()[wanted.first + row], d_errors[row], std::plus<>());
     return noise / noise_gain;
-}
-
-/// Takes the cubic through two pilots on each side, or else the mean of the nearest sound ones.
-void pilot_estimator::replace_jammed(int rows)
-{
-    const auto is_sound = [this](int p) {
-        return p >= 0 && p < d_pilots && !std::binary_search(d_jammed.begin(), d_jammed.end(), p);
-    };
-    for (const int p : d_jammed) {
-        const bool is_alone =
-            is_sound(p - 2) && is_sound(p - 1) && is_sound(p + 1) && is_sound(p + 2);
-        int reach = 1;
-        while (reach < d_pilots && !is_sound(p - reach) && !is_sound(p + reach))
-            ++reach;
-        if (reach == d_pilots)
-            return;
-        const int below = is_sound(p - reach) ? -reach : reach,
-                  above = is_sound(p + reach) ? reach : -reach;
-        for (int row = 0; row < rows; ++row) {
-            cfloat* z = d_window[row] + p;
-            *z = is_alone ? (4.f * (z[-1] + z[1]) - z[-2] - z[2]) / 6.f
-                          : (z[below] + z[above]) / 2.f;
-        }
-    }
 }
 
 void pilot_estimator::smooth(int rows, double noise)

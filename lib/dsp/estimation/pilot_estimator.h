@@ -6,6 +6,7 @@
 #include "dual_kalman.h"
 #include "frequency_smoother.h"
 #include "path_finder.h"
+#include "pilot_screen.h"
 #include "time_smoother.h"
 
 #include <optional>
@@ -56,8 +57,11 @@ public:
     int ready(bool last) const;
     /// Writes ready(last) rows of estimates and error variances, and a noise variance for each.
     void pull(bool last, cfloat* estimates, float* errors, float* noise);
-    /// These pilots, in rising order, have an interferer on them: their neighbours stand in.
-    void set_jammed(const std::vector<int>& pilots) { d_jammed = pilots; }
+    /// From now on, OQAM pilots that interference spoils are mended, and their noise does not
+    /// count. Bursts must be whole symbols.
+    void screen_pilots() { d_screen.emplace(d_combs); }
+    /// Then, what the last chunk showed: see pilot_screen.
+    const std::vector<float>& interference() const { return d_screen->interference(); }
     /// Starts a new burst, with nothing learned.
     void reset();
 
@@ -72,7 +76,6 @@ private:
     bool oqam() const { return d_reader && d_reader->oqam(); }
     bool is_dual() const;
     double estimate(int rows, index_run wanted);
-    void replace_jammed(int rows);
     void smooth(int rows, double noise);
     void track(int rows, double noise);
 
@@ -80,6 +83,7 @@ private:
     std::vector<index_run> d_combs;
     int d_pilots;
     std::optional<comb_pilots> d_reader;
+    std::optional<pilot_screen> d_screen;
     path_finder d_finder;
     time_smoother d_time;
     std::optional<frequency_smoother> d_frequency;
@@ -87,7 +91,6 @@ private:
 
     /// Readings, of which the first d_past rows have been estimated already.
     sliding_buffer<cfloat> d_queue;
-    std::vector<int> d_jammed;
     int d_past = 0;
     uint64_t d_pushed = 0;
     /// The mean power of the window. All the tables below are scaled to make it one.

@@ -11,6 +11,10 @@
 namespace gr::fbmc_oqam::dsp {
 namespace {
 
+/// No bit counts as surer than this: the noise is not that well known, and the weak bits of the
+/// same field must keep their place in the decoder's 16 bits.
+constexpr float surest = 60;
+
 /// Which of the encoder's bits are sent.
 std::string_view puncturing(code_rate rate)
 {
@@ -90,23 +94,19 @@ void field_codec::encode(const field& shape, const uint8_t* bytes, cfloat* symbo
     qam(shape.scheme.bits_per_symbol).map(d_air.data(), shape.vectors * d_carriers, symbols);
 }
 
-void field_codec::decode(const field& shape, const cfloat* symbols, const float* variances,
-                         uint8_t* bytes)
+void field_codec::decode(const field& shape, float* soft_bits, uint8_t* bytes)
 {
     arrange(shape);
     const size_t count = d_source.size();
-    d_air_ratios.resize(count);
     d_ratios.assign(d_coded.size(), 0);
-    float *air = d_air_ratios.data(), *ratios = d_ratios.data();
-    qam(shape.scheme.bits_per_symbol)
-        .soft_decide(symbols, variances, shape.vectors * d_carriers, air);
+    float* ratios = d_ratios.data();
     simd::run([=, flips = d_scrambler.data()](auto) {
 #pragma omp simd
         for (size_t i = 0; i < count; ++i)
-            air[i] *= 1 - 2 * flips[i];
+            soft_bits[i] = std::min(std::max(soft_bits[i], -surest), surest) * (1 - 2 * flips[i]);
     });
     for (size_t i = 0; i < count; ++i)
-        ratios[d_source[i]] += air[i];
+        ratios[d_source[i]] += soft_bits[i];
 
     if (shape.scheme.rate == code_rate::uncoded)
         std::transform(d_ratios.begin(), d_ratios.end(), d_bits.begin(),

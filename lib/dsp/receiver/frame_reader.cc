@@ -19,9 +19,9 @@ frame_reader::frame_reader(const frame_format& format)
 {
 }
 
-void frame_reader::derotate(const sample_store& samples, int64_t first, size_t count, int64_t limit,
-                            const radio_offsets& offsets, cfloat* out)
+void frame_reader::derotate(const source& in, int64_t first, size_t count, cfloat* out)
 {
+    const radio_offsets& offsets = in.offsets;
     const double step = -2 * pi * offsets.frequency;
     if (offsets.frequency != d_frequency) {
         d_frequency = offsets.frequency;
@@ -31,16 +31,17 @@ void frame_reader::derotate(const sample_store& samples, int64_t first, size_t c
         for (cfloat& value : d_carrier)
             value = cfloat(std::exchange(phasor, phasor * turn));
     }
-    const size_t live = std::clamp<int64_t>(limit - first, 0, count);
+    const size_t live = std::clamp<int64_t>(in.limit - first, 0, count);
     std::fill(out + live, out + count, 0);
     if (live == 0)
         return;
-    simd::run([=, in = as_floats(samples.at(first)), carrier = as_floats(d_carrier.data()),
-               dc = offsets.dc, start = std::polar(1.0, step * (first - offsets.origin)),
+    simd::run([=, from = as_floats(in.samples.at(first)), carrier = as_floats(d_carrier.data()),
+               dc = offsets.dc[in.antenna],
+               start = std::polar(1.0, step * (first - offsets.origin)),
                turn = std::polar(1.0, step * carrier_block)](auto) {
         cdouble phasor = start;
         for (size_t done = 0; done < live; done += carrier_block, phasor *= turn) {
-            const float re = phasor.real(), im = phasor.imag(), *x = in + 2 * done;
+            const float re = phasor.real(), im = phasor.imag(), *x = from + 2 * done;
             float* y = as_floats(out + done);
             const size_t size = std::min(carrier_block, live - done);
 #pragma omp simd
@@ -53,50 +54,54 @@ void frame_reader::derotate(const sample_store& samples, int64_t first, size_t c
             }
         }
     });
+    in.repairs.apply(in.antenna, first, live, out);
 }
 
-void frame_reader::restore(const sample_store& samples, int64_t start, size_t from, size_t count,
-                           int64_t limit, const radio_offsets& offsets, cfloat* out)
+void frame_reader::restore(const source& in, int64_t start, size_t from, size_t count, cfloat* out)
 {
-    if (offsets.clock == 0)
-        return derotate(samples, start + from, count, limit, offsets, out);
+    const double clock = in.offsets.clock;
+    if (clock == 0)
+        return derotate(in, start + from, count, out);
 
     for (int step = int(d_delays.size()); step < delay_steps; ++step)
         d_delays.push_back(fractional_delay(double(step) / delay_steps, delay_taps));
     const auto place_of = [&](size_t block_start) { // In steps, as its middle has drifted.
-        const double drift = (block_start + delay_block / 2) * (1 / (1 + offsets.clock) - 1);
+        const double drift = (block_start + delay_block / 2) * (1 / (1 + clock) - 1);
         return std::llround((block_start + delay_taps + drift) * delay_steps);
     };
     // Places count from delay_taps samples before the frame, so that they are positive.
     const int64_t first = place_of(from) / delay_steps - (delay_taps / 2 - 1);
     d_unresampled.resize(place_of(from + count) / delay_steps + delay_taps + delay_block - first);
-    derotate(samples, start - delay_taps + first, d_unresampled.size(), limit, offsets,
-             d_unresampled.data());
+    derotate(in, start - delay_taps + first, d_unresampled.size(), d_unresampled.data());
     for (size_t done = 0; done < count; done += delay_block) {
         const int64_t place = place_of(from + done);
         const float* taps = d_delays[place % delay_steps].data();
-        const cfloat* in = &d_unresampled[place / delay_steps - (delay_taps / 2 - 1) - first];
+        const cfloat* x = &d_unresampled[place / delay_steps - (delay_taps / 2 - 1) - first];
         cfloat block[delay_block];
-        multiply({taps, 0}, {in, 1}, {block + 0, 0}, 1, delay_taps, 2 * delay_block);
+        multiply({taps, 0}, {x, 1}, {block + 0, 0}, 1, delay_taps, 2 * delay_block);
         std::copy_n(block, std::min<size_t>(delay_block, count - done), out + done);
     }
 }
 
-cfloat* frame_reader::read(const sample_store& samples, const frame_place& place, size_t first_row,
-                           size_t rows, int64_t limit)
+per_antenna<cfloat*> frame_reader::read(const antenna_samples& samples,
+                                        const sample_repairs& repairs, const frame_place& place,
+                                        size_t first_row, size_t rows, int64_t limit)
 {
     const size_t size = d_bank.subcarriers(), total = d_format.samples_in(rows);
-    d_vectors.resize(std::max(d_vectors.size(), rows * size));
-    d_bank.reset();
-    cfloat* out = d_vectors.data();
-    for (size_t done = 0; done < total; done += piece) {
-        const size_t count = std::min(piece, total - done), made = d_bank.output_size(count);
-        restore(samples, place.start, first_row * size / 2 + done, count, limit, place.offsets,
-                d_piece.data());
-        d_bank.execute(d_piece.data(), count, out);
-        out += made * size;
+    per_antenna<cfloat*> vectors{};
+    for (size_t antenna = 0; antenna < samples.size(); ++antenna) {
+        const source in{samples[antenna], repairs, antenna, place.offsets, limit};
+        d_vectors[antenna].resize(std::max(d_vectors[antenna].size(), rows * size));
+        d_bank.reset();
+        cfloat* out = vectors[antenna] = d_vectors[antenna].data();
+        for (size_t done = 0; done < total; done += piece) {
+            const size_t count = std::min(piece, total - done), made = d_bank.output_size(count);
+            restore(in, place.start, first_row * size / 2 + done, count, d_piece.data());
+            d_bank.execute(d_piece.data(), count, out);
+            out += made * size;
+        }
     }
-    return d_vectors.data();
+    return vectors;
 }
 
 } // namespace gr::fbmc_oqam::dsp

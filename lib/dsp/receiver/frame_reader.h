@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "antenna_pair.h"
 #include "dsp/framing/frame_format.h"
-#include "sample_store.h"
+#include "sample_repairs.h"
 
 #include <gnuradio/fbmc_oqam/dsp/filterbank.h>
 
@@ -10,7 +11,7 @@ namespace gr::fbmc_oqam::dsp {
 
 /// What a radio does to a frame, and the receiver undoes.
 struct radio_offsets {
-    cfloat dc;
+    per_antenna<cfloat> dc;
     /// Cycles per sample, with zero phase at sample `origin`.
     double frequency = 0;
     int64_t origin = 0;
@@ -33,21 +34,30 @@ public:
 
     explicit frame_reader(const frame_format& format);
 
-    /// Vectors first_row to first_row + rows of the frame, valid until the next call. The stream
-    /// counts as silent from `limit` on, whatever has arrived.
-    cfloat* read(const sample_store& samples, const frame_place& place, size_t first_row,
-                 size_t rows, int64_t limit);
+    /// Each antenna's vectors first_row to first_row + rows of the frame, valid until the next
+    /// call. The stream counts as silent from `limit` on, whatever has arrived.
+    per_antenna<cfloat*> read(const antenna_samples& samples, const sample_repairs& repairs,
+                              const frame_place& place, size_t first_row, size_t rows,
+                              int64_t limit);
 
 private:
+    /// One antenna's samples, and what is to be done to them.
+    struct source {
+        const sample_store& samples;
+        const sample_repairs& repairs;
+        size_t antenna;
+        const radio_offsets& offsets;
+        int64_t limit;
+    };
+
     /// Writes samples from..from + count of the frame that starts at `start`, as they were sent.
-    void restore(const sample_store& samples, int64_t start, size_t from, size_t count,
-                 int64_t limit, const radio_offsets& offsets, cfloat* out);
-    void derotate(const sample_store& samples, int64_t first, size_t count, int64_t limit,
-                  const radio_offsets& offsets, cfloat* out);
+    void restore(const source& in, int64_t start, size_t from, size_t count, cfloat* out);
+    void derotate(const source& in, int64_t first, size_t count, cfloat* out);
 
     const frame_format& d_format;
     analysis_bank d_bank;
-    aligned_vector<cfloat> d_piece, d_vectors, d_unresampled;
+    aligned_vector<cfloat> d_piece, d_unresampled;
+    per_antenna<aligned_vector<cfloat>> d_vectors;
     /// One block of the carrier at d_frequency.
     aligned_vector<cfloat> d_carrier;
     double d_frequency = HUGE_VAL;

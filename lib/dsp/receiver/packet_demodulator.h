@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "header_decoder.h"
+#include "frame_finder.h"
 #include "payload_worker.h"
-#include "preamble_detector.h"
 
 namespace gr::fbmc_oqam::dsp {
 
@@ -25,24 +24,24 @@ struct packet_counters {
     }
 };
 
-/// Samples to packets: searches for a preamble, decodes the header, waits for the frame's end,
-/// and decodes the payload.
+/// Samples to packets: finds a frame, waits for its end, and has its payload decoded. The result
+/// does not depend on how the stream is cut into calls.
 ///
-/// Each step reads a stretch of the stream that is fixed beforehand, so the result does not
-/// depend on how the stream is cut into calls. It does not wait for a frame's last M/8 samples,
-/// which hold almost none of its energy.
+/// A frame that fails may have been cut short by the next, so its inside is searched. A frame
+/// that is found there is not decoded if yet another starts inside it. Otherwise a run of long
+/// frames, each cut off after its header, would have every sample decoded a hundred times.
 class packet_demodulator
 {
 public:
     using listener = std::function<void(const received_frame&)>;
 
-    /// With several threads, that many payloads are decoded at once. The results are the same.
-    packet_demodulator(const carrier_plan& plan, const estimator_settings& estimation,
-                       const equalizer_settings& equalization, int threads);
+    packet_demodulator(const carrier_plan& plan, const receiver_settings& settings);
+
+    size_t antennas() const { return d_samples.size(); }
 
     /// Calls `deliver`, in order, for each frame that these samples complete, intact or not.
     /// With several threads, the last few may be left for a later call.
-    void execute(const cfloat* samples, size_t count, const listener& deliver);
+    void execute(per_antenna<const cfloat*> samples, size_t count, const listener& deliver);
     bool is_decoding() const { return d_pending > 0; }
     /// Gives those a little time, and delivers any that are done.
     void wait(std::chrono::microseconds time, const listener& deliver);
@@ -51,16 +50,14 @@ public:
     void finish(const listener& deliver);
 
     /// Samples taken so far.
-    int64_t position() const { return d_samples.end(); }
+    int64_t position() const { return d_samples[0].end(); }
     const packet_counters& counters() const { return d_counters; }
 
 private:
-    enum class stage { search, header, payload };
-
     /// A worker, and what is needed to go back if its frame fails.
     struct lane {
         std::unique_ptr<payload_worker> worker;
-        int64_t inside = 0;
+        int64_t inside = 0, end = 0;
         packet_counters counters;
     };
 
@@ -69,37 +66,25 @@ private:
     void restart(int64_t position);
     /// The end of the stretch that the next step reads.
     int64_t needed() const;
-    void step(const listener& deliver);
-    void search();
-    void acquire();
-    void align();
-    void read_header();
+    int64_t waiting_end() const;
+    bool is_searching() const;
+    void forget_headers_since(const packet_counters& then);
+    void search(const listener& deliver);
     void read_payload(const listener& deliver);
-    void search_from(int64_t position);
-    frame_place candidate_place() const;
 
     const frame_format d_format;
-    const int d_size, d_history;
-    sample_store d_samples;
-    preamble_detector d_detector;
-    frame_reader d_reader;
-    header_decoder d_header_decoder;
+    antenna_samples d_samples;
+    frame_finder d_finder;
     /// A ring, in which d_pending lanes from d_oldest on are at work.
     std::vector<lane> d_lanes;
     size_t d_oldest = 0, d_pending = 0;
     packet_counters d_counters;
 
-    stage d_stage = stage::search;
-    /// The start of the next window to search, and of the best so far if d_best has a score.
-    int64_t d_window = 0, d_best_window = 0;
-    preamble_detector::sighting d_best;
-    /// The first of the header decoder's candidates, the likeliest two, and which is being tried.
-    frame_place d_place;
-    std::array<int, 2> d_candidates{};
-    size_t d_attempt = 0;
-    /// What d_place leaves of the carrier offset, in subcarriers.
-    double d_offset_left = 0;
-    frame_header d_header;
+    /// A frame whose payload has not been started on, and the counters when it was found.
+    std::optional<frame_finder::found_frame> d_waiting;
+    packet_counters d_counters_then;
+    /// The end of the frames that have failed.
+    int64_t d_failed_until = 0;
 };
 
 } // namespace gr::fbmc_oqam::dsp

@@ -1,14 +1,20 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/equalization/equalizer.h"
-#include "dsp/estimation/pilot_estimator.h"
 #include "dsp/framing/field_codec.h"
-#include "dsp/waveform/carrier_map.h"
-#include "frame_measurements.h"
+#include "frame_grid.h"
 #include "frame_reader.h"
+#include "offset_estimator.h"
 
 namespace gr::fbmc_oqam::dsp {
+
+struct receiver_settings {
+    estimator_settings estimation;
+    equalizer_settings equalization;
+    /// Payloads that are decoded at once. The results are the same for any number.
+    int threads = 1;
+    int antennas = 1;
+};
 
 /// A frame whose header was valid. It lives only until the next one is decoded.
 struct received_frame {
@@ -18,42 +24,39 @@ struct received_frame {
     const uint8_t* payload = nullptr;
     /// The index of the frame's first sample.
     int64_t start = 0;
-    /// Es/N0, with interference counted as noise.
-    double snr = 0;
     /// In cycles per sample.
     double carrier_offset = 0;
-    double clock_offset = 0;
-    /// The payload's equalized symbols, and the channel at the occupied subcarriers.
-    aligned_vector<cfloat> symbols, channel;
+    /// Absent unless it is known to about 20 ppm.
+    std::optional<double> clock_offset;
+    frame_view view;
 };
 
-/// Demodulates and decodes a whole frame with the stream blocks' estimator and equalizer.
+/// Takes a whole frame through the stages from samples to bytes.
 /// Nothing is carried from one frame to the next, which may come from another transmitter.
 class payload_decoder
 {
 public:
-    payload_decoder(const frame_format& format, const estimator_settings& estimation,
-                    const equalizer_settings& equalization);
+    payload_decoder(const frame_format& format, const receiver_settings& settings);
 
-    const received_frame& execute(const sample_store& samples, frame_place place,
+    /// Samples before a frame's start that are read.
+    int look_back() const { return 2 * d_format.plan.subcarriers + frame_reader::look_back; }
+
+    /// Tries each of the plans of sample_repairs, until the CRC holds.
+    const received_frame& execute(const antenna_samples& samples, frame_place place,
                                   const frame_header& header, int64_t limit);
 
 private:
-    void equalize(const cfloat* vectors, size_t rows);
-    void collect(size_t rows);
+    per_antenna<cfloat*> read(const antenna_samples& samples, frame_place place, int64_t limit);
+    bool decode(const antenna_samples& samples, const frame_place& place, int64_t limit);
 
     const frame_format& d_format;
-    carrier_map d_map;
+    sample_repairs d_repairs;
     frame_reader d_reader;
-    frame_measurements d_measured;
-    pilot_estimator d_estimator;
-    equalizer d_equalizer;
+    pilot_tones d_tones;
+    offset_estimator d_offsets;
+    frame_grid d_grid;
     field_codec d_codec;
     received_frame d_frame;
-    /// Estimates of one chunk, and a few equalized half-symbols on their way to d_frame.symbols.
-    aligned_vector<cfloat> d_estimates, d_halves, d_symbol, d_channel;
-    aligned_vector<float> d_errors, d_noise, d_half_variances, d_symbol_variances, d_variances;
-    size_t d_held_halves = 0, d_collected = 0;
     std::vector<uint8_t> d_checked;
 };
 

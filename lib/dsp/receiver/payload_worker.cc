@@ -3,11 +3,10 @@
 
 namespace gr::fbmc_oqam::dsp {
 
-payload_worker::payload_worker(const frame_format& format, const estimator_settings& estimation,
-                               const equalizer_settings& equalization, bool has_thread)
-    : d_decoder(format, estimation, equalization)
+payload_worker::payload_worker(const frame_format& format, const receiver_settings& settings)
+    : d_decoder(format, settings), d_samples(settings.antennas)
 {
-    if (has_thread)
+    if (settings.threads > 1)
         d_thread = std::thread(&payload_worker::serve, this);
 }
 
@@ -23,14 +22,15 @@ payload_worker::~payload_worker()
     d_thread.join();
 }
 
-void payload_worker::start(const sample_store& samples, const frame_place& place,
+void payload_worker::start(const antenna_samples& samples, const frame_place& place,
                            const frame_header& header, int64_t limit)
 {
     if (!d_thread.joinable()) {
         d_frame = &d_decoder.execute(samples, place, header, limit);
         return;
     }
-    d_samples.assign(samples, place.start - frame_reader::look_back, limit);
+    for (size_t antenna = 0; antenna < samples.size(); ++antenna)
+        d_samples[antenna].assign(samples[antenna], place.start - d_decoder.look_back(), limit);
     d_place = place;
     d_header = header;
     {
@@ -67,7 +67,7 @@ void payload_worker::serve()
             return;
         lock.unlock();
         try {
-            d_frame = &d_decoder.execute(d_samples, d_place, d_header, d_samples.end());
+            d_frame = &d_decoder.execute(d_samples, d_place, d_header, d_samples[0].end());
         } catch (...) {
             d_failure = std::current_exception();
         }

@@ -14,12 +14,11 @@ namespace gr::fbmc_oqam::dsp {
 class payload_worker
 {
 public:
-    payload_worker(const frame_format& format, const estimator_settings& estimation,
-                   const equalizer_settings& equalization, bool has_thread);
+    payload_worker(const frame_format& format, const receiver_settings& settings);
     ~payload_worker();
 
     /// The samples may change as soon as this returns.
-    void start(const sample_store& samples, const frame_place& place, const frame_header& header,
+    void start(const antenna_samples& samples, const frame_place& place, const frame_header& header,
                int64_t limit);
     bool is_done() const { return !d_is_busy; }
     void wait_for(std::chrono::microseconds time);
@@ -30,7 +29,7 @@ private:
     void serve();
 
     payload_decoder d_decoder;
-    sample_store d_samples;
+    antenna_samples d_samples;
     frame_place d_place;
     frame_header d_header;
     const received_frame* d_frame = nullptr;

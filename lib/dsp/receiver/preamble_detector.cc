@@ -10,11 +10,13 @@ namespace {
 constexpr float false_alarm_exponent = 12;
 /// Bins from one tone to the next.
 constexpr int tone_step = 4;
+/// Bins that share a pair of beams.
+constexpr size_t beam_width = 2 * simd::max_width;
 
 } // namespace
 
-preamble_detector::preamble_detector(const frame_format& format)
-    : d_subcarriers(format.plan.subcarriers), d_tones(format.tones),
+preamble_detector::preamble_detector(const frame_format& format, size_t antennas)
+    : d_subcarriers(format.plan.subcarriers), d_antennas(antennas), d_tones(format.tones),
       d_pair_signs((d_tones.back() - d_tones.front()) / 2),
       d_transform(2 * d_subcarriers, direction::forward), d_sums(2, shifts)
 {
@@ -32,28 +34,56 @@ preamble_detector::preamble_detector(const frame_format& format)
     for (const float weight : hann_taper(2 * d_subcarriers))
         d_taper.insert(d_taper.end(), 2, weight);
     const size_t bins = round_up(bin_of(d_tones.back(), most_shift) + 1, simd::max_width);
-    d_bins.resize(bins);
+    for (auto& each : d_bins)
+        each.resize(bins);
+    d_beams.resize(ceil_div(bins, beam_width));
     d_phasors.resize(bins + simd::max_width);
     d_steps.resize(bins);
 }
 
-void preamble_detector::transform(const cfloat* window)
+void preamble_detector::transform(windows window, int later)
 {
     const int size = d_transform.size();
-    simd::run([=, taper = d_taper.data(), out = as_floats(d_transform.input())](auto widest) {
-        simd::for_each_vector(widest, 2 * size, [=](auto unit, int i) {
-            unit.store(out + i, unit.load(as_floats(window) + i) * unit.load(taper + i));
+    for (size_t antenna = 0; antenna < d_antennas; ++antenna) {
+        simd::run([=, in = as_floats(window[antenna] + later), taper = d_taper.data(),
+                   out = as_floats(d_transform.input())](auto widest) {
+            simd::for_each_vector(widest, 2 * size, [=](auto unit, int i) {
+                unit.store(out + i, unit.load(in + i) * unit.load(taper + i));
+            });
         });
-    });
-    const cfloat* spectrum = d_transform.execute();
-    for (int done = 0, count = int(d_bins.size()); done < count;) {
-        const int from = wrap(2 * d_tones.front() - most_shift + done, size);
-        const int run = std::min(count - done, size - from);
-        std::copy_n(spectrum + from, run, d_bins.data() + done);
-        done += run;
+        const cfloat* spectrum = d_transform.execute();
+        for (int done = 0, count = int(d_steps.size()); done < count;) {
+            const int from = wrap(2 * d_tones.front() - most_shift + done, size);
+            const int run = std::min(count - done, size - from);
+            std::copy_n(spectrum + from, run, d_bins[antenna].data() + done);
+            done += run;
+        }
     }
-    simd::run([in = as_floats(d_bins.data()), out = as_floats(d_phasors.data()),
-               floats = 2 * d_bins.size()](auto unit) {
+}
+
+void preamble_detector::steer()
+{
+    for (size_t part = 0; d_antennas > 1 && part < d_beams.size(); ++part) {
+        const size_t first = part * beam_width,
+                     count = std::min(beam_width, d_steps.size() - first);
+        d_beams[part] =
+            beam_pair::principal(covariance::of(&d_bins[0][first], &d_bins[1][first], count));
+        if (part > 0)
+            d_beams[part].follow(d_beams[part - 1]);
+    }
+}
+
+void preamble_detector::form_beams()
+{
+    for (size_t first = 0; d_antennas > 1 && first < d_steps.size(); first += beam_width)
+        d_beams[first / beam_width].apply(&d_bins[0][first], &d_bins[1][first],
+                                          std::min(beam_width, d_steps.size() - first));
+}
+
+void preamble_detector::take_phases(size_t beam)
+{
+    simd::run([in = as_floats(d_bins[beam].data()), out = as_floats(d_phasors.data()),
+               floats = 2 * d_steps.size()](auto unit) {
         for (size_t i = 0; i < floats; i += unit.width) {
             const auto bin = unit.load(in + i);
             unit.store(out + i, bin * unit.rough_inverse_root(unit.power(bin) + 1e-36f));
@@ -61,9 +91,9 @@ void preamble_detector::transform(const cfloat* window)
     });
 }
 
-preamble_detector::sighting preamble_detector::execute(const cfloat* window)
+preamble_detector::sighting preamble_detector::examine(size_t beam)
 {
-    transform(window);
+    take_phases(beam);
     simd::run([in = as_floats(d_phasors.data()), out = as_floats(d_steps.data()),
                floats = 2 * d_steps.size()](auto unit) {
         for (size_t i = 0; i < floats; i += unit.width)
@@ -80,8 +110,8 @@ preamble_detector::sighting preamble_detector::execute(const cfloat* window)
 
     // Without noise, the skirts of the tones and of the preamble have the right phases too, so
     // size counts as well, through a root that no single bin can dominate.
-    simd::run([in = as_floats(d_bins.data()), out = as_floats(d_steps.data()),
-               floats = 2 * d_bins.size()](auto unit) {
+    simd::run([in = as_floats(d_bins[beam].data()), out = as_floats(d_steps.data()),
+               floats = 2 * d_steps.size()](auto unit) {
         for (size_t i = 0; i < floats; i += unit.width)
             unit.store(out + i, unit.rough_inverse_root(unit.rough_inverse_root(
                                     unit.power(unit.load(in + i)) + 1e-36f)));
@@ -94,16 +124,38 @@ preamble_detector::sighting preamble_detector::execute(const cfloat* window)
         if (const float score = d_sums[1][i].real() * std::sqrt(power(sums[i]));
             stands_out(sums[i]) && score > best_score)
             std::tie(best, best_score) = std::pair(i, score);
-    return {best_score, best - most_shift, -std::arg(sums[best]) * d_subcarriers / (4 * pi)};
+    return {best_score, best - most_shift, -std::arg(sums[best]) * d_subcarriers / (4 * pi), beam,
+            power(sums[best])};
 }
 
-double preamble_detector::carrier_offset(const cfloat* window, int shift)
+preamble_detector::sighting preamble_detector::execute(windows window)
 {
+    transform(window, 0);
+    steer();
+    form_beams();
+    sighting best = examine(0);
+    if (d_antennas > 1)
+        if (const sighting other = examine(1); other.clarity > best.clarity)
+            best = other;
+    return best;
+}
+
+double preamble_detector::carrier_offset(windows window, const sighting& seen)
+{
+    if (d_antennas > 1) {
+        transform(window, 0);
+        steer();
+    }
+    const auto look = [&](int later) {
+        transform(window, later);
+        form_beams();
+        take_phases(seen.beam);
+    };
     // In half a symbol, a tone at k + offset turns by pi (k + offset).
-    const int hop = d_subcarriers / 2;
-    transform(window - hop / 2);
+    const int hop = d_subcarriers / 2, shift = seen.shift;
+    look(-hop / 2);
     std::copy_n(d_phasors.begin(), d_steps.size(), d_steps.begin());
-    transform(window - hop / 2 + hop);
+    look(hop - hop / 2);
     cfloat turn;
     for (const int tone : d_tones)
         turn += d_phasors[bin_of(tone, shift)] * std::conj(d_steps[bin_of(tone, shift)]);

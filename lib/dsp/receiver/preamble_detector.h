@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "antenna_pair.h"
 #include "dsp/core/fft.h"
 #include "dsp/core/matrix.h"
 #include "dsp/framing/frame_format.h"
@@ -12,6 +13,9 @@ namespace gr::fbmc_oqam::dsp {
 /// It compares the phase of each tone with that of the next, so it needs neither the timing nor
 /// the channel; and only the phase, so neither the level nor a strong interfering tone matters.
 /// Noise of any colour passes for a preamble in about one window in 10,000.
+///
+/// Two antennas become two beams, from their covariance in each part of the band. One gathers the
+/// strongest source and the other nulls it, so one of them has the preamble, whichever that is.
 class preamble_detector
 {
 public:
@@ -22,23 +26,34 @@ public:
         int shift = 0;
         /// From the window's start to the centre of some half-symbol, in samples.
         double to_centre = 0;
+        /// The beam that shows it best, and how well, whatever the level.
+        size_t beam = 0;
+        float clarity = 0;
     };
 
-    explicit preamble_detector(const frame_format& format);
+    using windows = per_antenna<const cfloat*>;
 
-    sighting execute(const cfloat* window);
-    /// The carrier offset in subcarriers, given its shift. Reads M/4 samples more on either side.
-    double carrier_offset(const cfloat* window, int shift);
+    preamble_detector(const frame_format& format, size_t antennas);
+
+    sighting execute(windows window);
+    /// The carrier offset in subcarriers, given a sighting in this window. Reads M/4 samples more
+    /// on either side.
+    double carrier_offset(windows window, const sighting& seen);
 
 private:
     static constexpr int most_shift = 10, shifts = 2 * most_shift + 1;
-    void transform(const cfloat* window);
+    void transform(windows window, int later);
+    void steer();
+    void form_beams();
+    void take_phases(size_t beam);
+    sighting examine(size_t beam);
     int bin_of(int tone, int shift) const
     {
         return 2 * (tone - d_tones.front()) + most_shift + shift;
     }
 
     int d_subcarriers;
+    size_t d_antennas;
     std::vector<int> d_tones;
     /// The product of the signs of each tone and the next; zero where either is missing.
     /// And its size.
@@ -47,7 +62,9 @@ private:
     aligned_vector<float> d_taper;
     fft<float> d_transform;
     /// The bins that tones can fall on, in rising order; their phases; and the phase steps.
-    aligned_vector<cfloat> d_bins, d_phasors, d_steps;
+    per_antenna<aligned_vector<cfloat>> d_bins;
+    aligned_vector<cfloat> d_phasors, d_steps;
+    std::vector<beam_pair> d_beams;
     matrix<cfloat> d_sums;
 };
 

@@ -5,29 +5,50 @@
 
 namespace gr::fbmc_oqam::dsp {
 
-/// The received samples that may still be needed, by their index in the stream.
+/// One antenna's samples that may still be needed, by their index in the stream, and their
+/// envelope.
 class sample_store
 {
 public:
-    /// Empties the store. The next sample has this index, and `silence` zeros come before it.
+    /// The envelope has a value for each cell of this many samples. Cell 0 starts at sample 0.
+    static constexpr int cell_size = 32;
+    struct cell {
+        /// log2 of the power of Gaussian noise with the same geometric mean. Unlike the mean
+        /// power, it hardly moves for a few loud samples.
+        float level;
+        /// log2 of the greatest power.
+        float peak;
+    };
+    /// The cell that holds a sample.
+    static int64_t cell_of(int64_t index) { return (index - wrap(index, cell_size)) / cell_size; }
+
+    /// Empties the store. The next sample has this index, and `silence` zeros or more come first.
     void reset(int64_t next, size_t silence);
     /// Samples that are not finite become zero.
     void append(const cfloat* samples, size_t count);
-    void append_silence(size_t count) { d_samples.append_zeros(count); }
+    void append_silence(size_t count);
     /// Becomes a copy of this stretch of another store.
     void assign(const sample_store& other, int64_t first, int64_t end);
     void forget_before(int64_t index);
 
-    int64_t end() const { return d_first + int64_t(d_samples.size()); }
-    const cfloat* at(int64_t index) const { return d_samples.data() + (index - d_first); }
-
-    /// The DC offset in a stretch, or zero if it does not stand out. Blocks count by the inverse
-    /// of their power, so the quiet between two frames decides, not the signal.
-    cfloat dc_offset(int64_t first, int blocks, int block_size) const;
+    int64_t end() const { return d_first * cell_size + int64_t(d_samples.size()); }
+    const cfloat* at(int64_t index) const
+    {
+        return d_samples.data() + (index - d_first * cell_size);
+    }
+    /// Only cells that are complete have one.
+    const cell* envelope(int64_t cell) const { return d_cells.data() + (cell - d_first); }
 
 private:
+    void extend_envelope();
+
     sliding_buffer<cfloat> d_samples;
+    sliding_buffer<cell> d_cells;
+    /// The first cell.
     int64_t d_first = 0;
 };
+
+/// A store for each antenna. All hold the same stretch of time.
+using antenna_samples = std::vector<sample_store>;
 
 } // namespace gr::fbmc_oqam::dsp

@@ -20,6 +20,17 @@ public:
 
     int bits_per_symbol() const { return 2 * d_axis_bits; }
 
+    /// Half the distance between neighbouring points.
+    float step() const { return d_step; }
+    /// A value on one axis, less the nearest level there.
+    float error(float value) const
+    {
+        const float outermost = (1 << (d_axis_bits - 1)) - 1,
+                    place = std::abs(value) * (0.5f / d_step);
+        const float level = (2 * int(place < outermost ? place : outermost) + 1) * d_step;
+        return value - std::copysign(level, value);
+    }
+
     void map(const uint8_t* bits, size_t symbols, cfloat* out) const;
     /// The bits of the nearest point.
     void decide(const cfloat* in, size_t symbols, uint8_t* bits) const;
@@ -29,7 +40,6 @@ public:
 
 private:
     int d_axis_bits;
-    /// Half the distance between neighbouring points.
     float d_step;
 };
 

@@ -30,7 +30,7 @@ py::list intact_frames(Work work)
             frames.append(py::dict(
                 "payload"_a =
                     py::bytes(reinterpret_cast<const char*>(frame.payload), frame.header.length),
-                "start"_a = frame.start, "snr"_a = frame.snr,
+                "start"_a = frame.start, "snr"_a = frame.view.snr, "noise"_a = frame.view.noise,
                 "carrier_offset"_a = frame.carrier_offset, "clock_offset"_a = frame.clock_offset));
     });
     return frames;
@@ -56,14 +56,19 @@ void bind_kernels(py::module_& module)
             return copy_of(self.execute(header.data(), {{}, header.size()}, header));
         });
 
+    py::class_<dsp::receiver_settings>(module, "ReceiverSettings")
+        .def(py::init<dsp::estimator_settings, dsp::equalizer_settings, int, int>());
+
     using demodulator = dsp::packet_demodulator;
     py::class_<demodulator>(module, "PacketDemodulator")
-        .def(py::init<const dsp::carrier_plan&, const dsp::estimator_settings&,
-                      const dsp::equalizer_settings&, int>())
-        .def("push",
+        .def(py::init<const dsp::carrier_plan&, const dsp::receiver_settings&>())
+        .def("push", // Samples, or a row of them for each antenna.
              [](demodulator& self, const array<cfloat>& samples) {
+                 const size_t rows = samples.ndim() == 2 ? samples.shape(0) : 1;
+                 dsp::require(rows == self.antennas(), "there must be a row for each antenna");
+                 const size_t count = samples.size() / rows;
                  return intact_frames([&](const auto& listener) {
-                     self.execute(samples.data(), samples.size(), listener);
+                     self.execute({samples.data(), samples.data() + count}, count, listener);
                  });
              })
         .def("finish",
@@ -117,12 +122,10 @@ void bind_packets(py::module_& module)
 
     py::class_<packet_receiver, gr::block, gr::basic_block, std::shared_ptr<packet_receiver>>(
         module, "PacketReceiver")
-        .def(py::init([](const dsp::carrier_plan& plan, const dsp::estimator_settings& estimation,
-                         const dsp::equalizer_settings& equalization, int threads,
+        .def(py::init([](const dsp::carrier_plan& plan, const dsp::receiver_settings& settings,
                          double sample_rate) {
             return gnuradio::make_block_sptr<packet_receiver>(
-                std::make_unique<dsp::packet_demodulator>(plan, estimation, equalization, threads),
-                sample_rate);
+                std::make_unique<dsp::packet_demodulator>(plan, settings), sample_rate);
         }))
         .def("counters", [](const packet_receiver& self) {
             return py::module_::import("pmt").attr("to_python")(self.counters());

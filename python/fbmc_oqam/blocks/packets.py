@@ -69,6 +69,7 @@ class packet_receiver(_native.PacketReceiver):
         *,
         taps: int = 1,
         threads: int | None = None,
+        antennas: int = 1,
     ) -> None:
-        settings = modem.receiver_settings(profile, method, taps, threads)
+        settings = modem.receiver_settings(profile, method, taps, threads, antennas)
         super().__init__(*settings, profile.sample_rate)

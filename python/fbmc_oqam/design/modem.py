@@ -40,15 +40,16 @@ def modulator(profile: Profile) -> Any:
 
 
 def receiver_settings(
-    profile: Profile, method: str, taps: int, threads: int | None
-) -> tuple[Any, Any, Any, int]:
+    profile: Profile, method: str, taps: int, threads: int | None, antennas: int
+) -> tuple[Any, Any]:
     """See ``packet_receiver``."""
     plan = carrier_plan(profile)
     if threads is None:
         threads = 2 if profile.sample_rate > _ONE_THREAD_RATE else 1
     estimator = receiver.estimator_settings(method)
     equalizer = receiver.equalizer_settings(profile, taps=taps)
-    return plan, estimator, equalizer, checks.integer("threads", threads)
+    counts = checks.integer("threads", threads), checks.integer("antennas", antennas)
+    return plan, _native.ReceiverSettings(estimator, equalizer, *counts)
 
 
 def demodulator(
@@ -56,5 +57,6 @@ def demodulator(
     method: str = receiver.DEFAULT_METHOD,
     taps: int = 1,
     threads: int | None = None,
+    antennas: int = 1,
 ) -> Any:
-    return _native.PacketDemodulator(*receiver_settings(profile, method, taps, threads))
+    return _native.PacketDemodulator(*receiver_settings(profile, method, taps, threads, antennas))

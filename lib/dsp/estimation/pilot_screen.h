@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/waveform/carrier_plan.h"
+#include "noise_map.h"
+
+namespace gr::fbmc_oqam::dsp {
+
+/// Finds the readings of OQAM pilots that interference has spoiled, and mends them.
+///
+/// A spoiled reading moves towards what the others say of it: first those of the same pilot, by a
+/// Kalman smoother for a random walk, and then, if that leaves it uncertain, those of the pilots
+/// nearby, by a Wiener filter. Any estimator can follow, as if all readings were alike.
+class pilot_screen
+{
+public:
+    explicit pilot_screen(std::vector<index_run> combs);
+
+    /// Takes cleaned readings, and the squares of their residuals, whose mean is their variance.
+    /// Rows are half-symbols, an even number of them.
+    /// @returns the noise variance of the sound readings among the wanted rows.
+    double execute(matrix<cfloat>& readings, const matrix<float>& squares, int rows,
+                   index_run wanted);
+
+    /// Whether anything was mended.
+    bool has_mended() const { return d_has_mended; }
+    /// If so, the variance of each reading beyond that of a sound one.
+    const matrix<float>& doubts() const { return d_doubts; }
+    /// For each pilot, its lasting noise and interference over the noise of the sound ones.
+    const std::vector<float>& interference() const { return d_interference; }
+
+private:
+    bool find_noisy(const matrix<float>& squares, int rows, index_run wanted);
+    bool find_tones(const matrix<cfloat>& readings, int rows);
+    float drift(const matrix<cfloat>& readings, int rows) const;
+    void predict_in_time(const matrix<cfloat>& readings, int rows);
+    cfloat neighbour_correlation(int rows) const;
+    void mend(matrix<cfloat>& readings, int rows, index_run comb, cfloat correlation);
+
+    std::vector<index_run> d_combs;
+    int d_pilots;
+    noise_map d_map{1, 0};
+    bool d_has_mended = false;
+    /// The typical power of a reading, the noise of a sound one, and the variance that a factor
+    /// of 1 stands for.
+    float d_level = 0, d_noise = 0, d_unit = 0;
+    /// By symbol.
+    matrix<float> d_ratios, d_factors;
+    /// By half-symbol: what each pilot's own readings say, and its variance.
+    matrix<cfloat> d_predictions;
+    matrix<float> d_variances, d_doubts;
+    aligned_vector<float> d_power, d_weights;
+    std::vector<float> d_interference;
+};
+
+} // namespace gr::fbmc_oqam::dsp

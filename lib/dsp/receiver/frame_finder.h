@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "frame_reader.h"
+#include "header_decoder.h"
+#include "preamble_detector.h"
+#include "preamble_matcher.h"
+
+namespace gr::fbmc_oqam::dsp {
+
+/// Searches the stream for a preamble, and reads the header behind it.
+///
+/// Each step reads a stretch that is fixed beforehand, so the result does not depend on how much
+/// more has arrived. A header that fails is tried again with each of the plans of sample_repairs.
+class frame_finder
+{
+public:
+    enum class outcome {
+        none,
+        /// See frame(). The search goes on inside it, unless it is told otherwise.
+        frame,
+        /// Something looked like a preamble, but no header followed.
+        no_header,
+        /// The header was intact, but of another version or with an impossible length.
+        unsupported_header
+    };
+    struct found_frame {
+        frame_place place;
+        frame_header header;
+        /// Where to search from for a frame that has cut this one short.
+        int64_t inside = 0;
+    };
+
+    frame_finder(const frame_format& format, size_t antennas);
+
+    void search_from(int64_t position);
+    /// The first window that is still in question. Steps read up to look_back() before it.
+    int64_t position() const { return d_best_window; }
+    int look_back() const { return int(d_format.plan.prototype.size()) / 2 + 12 * d_size; }
+    /// The end of the stretch that the next step reads.
+    int64_t needed() const;
+    /// The end of what is read of a frame with this many symbols. Its last M/8 samples hold almost
+    /// none of its energy, and are not waited for.
+    int64_t end_of(const frame_place& place, size_t symbols) const;
+
+    outcome step(const antenna_samples& samples);
+    const found_frame& frame() const { return d_frame; }
+
+private:
+    preamble_detector::windows mended(const antenna_samples& samples, int64_t window);
+    preamble_detector::sighting look(const antenna_samples& samples, int64_t window);
+    void search(const antenna_samples& samples);
+    stretch surroundings() const { return {d_best_window - 4 * d_size, d_horizon}; }
+    void acquire(const antenna_samples& samples, int64_t window,
+                 const preamble_detector::sighting& seen);
+    void align(const antenna_samples& samples);
+    frame_place candidate_place() const;
+    outcome read_header(const antenna_samples& samples);
+    bool acquire_again(const antenna_samples& samples);
+
+    const frame_format& d_format;
+    const int d_size;
+    sample_repairs d_repairs;
+    preamble_detector d_detector;
+    frame_reader d_reader;
+    preamble_matcher d_matcher;
+    header_decoder d_header_decoder;
+    per_antenna<aligned_vector<cfloat>> d_mended;
+
+    /// The start of the next window to search, and of the best so far if d_best has a score.
+    int64_t d_window = 0, d_best_window = 0;
+    preamble_detector::sighting d_best;
+
+    bool d_is_reading_header = false;
+    /// The end of all that has been waited for since the sighting.
+    int64_t d_horizon = 0;
+    /// The first of the matcher's candidates, their order, and which is being tried.
+    frame_place d_place;
+    std::array<int, preamble_matcher::candidates> d_candidates{};
+    size_t d_attempt = 0;
+    /// What d_place leaves of the carrier offset, in subcarriers.
+    double d_offset_left = 0;
+    found_frame d_frame;
+};
+
+} // namespace gr::fbmc_oqam::dsp

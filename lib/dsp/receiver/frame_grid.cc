@@ -1,0 +1,260 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "frame_grid.h"
+
+#include "dsp/core/averages.h"
+#include "dsp/waveform/oqam.h"
+
+namespace gr::fbmc_oqam::dsp {
+namespace {
+
+/// Half-symbols of one antenna that are equalized at once, to stay in the cache. Two antennas
+/// take a whole chunk, for the combiner to learn from.
+constexpr size_t batch = 8;
+
+} // namespace
+
+frame_grid::branch::branch(const carrier_plan& plan, const estimator_settings& estimation,
+                           const equalizer_settings& equalization, size_t rows)
+    : estimator(plan, true, estimation), equalize(plan, equalization),
+      estimates(estimator.latency * estimator.pilots()), errors(estimates.size()),
+      noise(estimator.latency), halves((rows + 2) * plan.subcarriers), channel(halves.size()),
+      variances(halves.size())
+{
+    estimator.screen_pilots();
+}
+
+frame_grid::frame_grid(const carrier_plan& plan, size_t antennas,
+                       const estimator_settings& estimation, const equalizer_settings& equalization)
+    : d_plan(plan), d_map(plan), d_demapper(plan), d_expected_noise(plan.data.size()),
+      d_factors(plan.data.size(), 1), d_excess(plan.data.size()),
+      d_pilot_errors(plan.pilots.size()), d_symbol_variances(plan.subcarriers),
+      d_variances(pilot_estimator::latency * plan.data.size()), d_symbol(plan.subcarriers)
+{
+    require(equalization.kind != interpolation::none,
+            "interpolation is 'none'; pilot estimates need interpolating");
+    if (antennas > 1)
+        d_combiner.emplace(plan);
+    for (size_t antenna = 0; antenna < antennas; ++antenna)
+        d_branches.push_back(std::make_unique<branch>(
+            plan, estimation, equalization, d_combiner ? pilot_estimator::latency : batch));
+    const auto& pilots = plan.pilots;
+    for (const int k : plan.data) {
+        const int next = int(std::lower_bound(pilots.begin(), pilots.end(), k) - pilots.begin());
+        const int below = std::max(next - 1, 0), above = std::min(next, int(pilots.size()) - 1);
+        d_places.push_back(
+            {below, above,
+             below < above ? float(k - pilots[below]) / (pilots[above] - pilots[below]) : 0});
+    }
+}
+
+/// With one antenna: the noise between two pilots is that of the quieter, and the estimate's
+/// error adds to it.
+void frame_grid::expect_noise(size_t rows)
+{
+    const branch& only = *d_branches[0];
+    const size_t pilots = d_pilot_errors.size();
+    std::fill(d_pilot_errors.begin(), d_pilot_errors.end(), 0);
+    for (size_t row = 0; row < rows; ++row)
+        std::transform(d_pilot_errors.begin(), d_pilot_errors.end(), &only.errors[row * pilots],
+                       d_pilot_errors.begin(), std::plus<>());
+    const float noise = only.noise[0], scale = 1 / (noise * rows + 1e-37f);
+    const auto& interference = only.estimator.interference();
+    for (size_t i = 0; i < d_places.size(); ++i) {
+        const auto [below, above, share] = d_places[i];
+        const float steady = std::min(interference[below], interference[above]);
+        d_expected_noise[i] = steady * noise;
+        d_factors[i] =
+            steady + scale * ((1 - share) * d_pilot_errors[below] + share * d_pilot_errors[above]);
+    }
+}
+
+equalizer::output frame_grid::output_of(branch& each)
+{
+    const size_t at = d_held * d_plan.subcarriers;
+    const bool shows_channel = d_view->channel.empty();
+    return {&each.halves[at], &each.variances[at],
+            d_combiner || shows_channel ? each.channel.data() : nullptr};
+}
+
+/// Joins this many new rows of both branches into the first one's.
+void frame_grid::combine(size_t rows)
+{
+    const size_t size = d_plan.subcarriers, at = d_held * size, first_row = d_first_held + d_held;
+    antenna_combiner::input in{{}, {}, first_row, rows};
+    for (size_t beam = 0; beam < max_antennas; ++beam) {
+        branch& each = *d_branches[beam];
+        in.channel[beam] = each.channel.data();
+        in.vectors[beam] = d_vectors[beam] + first_row * size;
+        // Several taps leave what one would on a channel that is flat across each subcarrier.
+        if (each.equalize.reach() > 0) {
+            std::transform(&each.halves[at], &each.halves[at] + rows * size, each.channel.begin(),
+                           &each.halves[at], std::multiplies<>());
+            in.vectors[beam] = &each.halves[at];
+        }
+    }
+    branch& first = *d_branches[0];
+    const bool is_tail = rows <= first.equalize.reach() && first_row > 0;
+    if (!is_tail)
+        d_combiner->learn(in, {first.noise[0], d_branches[1]->noise[0]}, 2 * d_payload.first_symbol,
+                          d_payload.bits_per_symbol);
+    d_combiner->execute(in, &first.halves[at], &first.variances[at]);
+
+    d_to_antennas.apply(first.channel.data(), d_branches[1]->channel.data(), rows * size);
+    if (is_tail)
+        return;
+    const size_t middle = rows / 2 * size;
+    double signal = 0;
+    for (size_t i = 0; i < d_plan.data.size(); ++i) {
+        const size_t cell = middle + d_plan.bin(d_plan.data[i]);
+        const float gain = power(first.channel[cell]) + power(d_branches[1]->channel[cell]);
+        d_expected_noise[i] = gain * first.variances[at + cell];
+        signal += gain;
+    }
+    d_signal += signal / d_plan.data.size() * rows;
+}
+
+/// Takes this many new rows, and passes on the payload in every whole pair.
+void frame_grid::collect(size_t rows)
+{
+    const size_t size = d_plan.subcarriers, carriers = d_map.data_size();
+    if (d_combiner && rows > 0)
+        combine(rows);
+    if (const size_t row = 2 * d_payload.first_symbol - (d_first_held + d_held); row < rows)
+        for (const auto& each : d_branches)
+            for (const int k : d_plan.occupied)
+                d_view->channel.push_back(each->channel[row * size + d_plan.bin(k)]);
+
+    branch& from = *d_branches[0];
+    d_held += rows;
+    size_t row = 0;
+    for (; row + 2 <= d_held; row += 2) {
+        const size_t symbol = (d_first_held + row) / 2;
+        if (symbol < d_payload.first_symbol)
+            continue;
+        float* variances = &d_variances[(symbol - d_weighed) * carriers];
+        oqam_destagger(&from.halves[row * size], 1, size, symbol, d_symbol.data());
+        oqam_merge_variance(&from.variances[row * size], 1, size, d_symbol_variances.data());
+        d_map.extract(d_symbol.data(), 1,
+                      &d_view->symbols[(symbol - d_payload.first_symbol) * carriers]);
+        d_map.extract(d_symbol_variances.data(), 1, variances);
+        std::transform(d_factors.begin(), d_factors.end(), variances, variances,
+                       std::multiplies<>());
+    }
+    d_first_held += row;
+    d_held -= row;
+    if (row > 0) {
+        std::copy_n(&from.halves[row * size], d_held * size, from.halves.data());
+        std::copy_n(&from.variances[row * size], d_held * size, from.variances.data());
+    }
+}
+
+/// Equalizes the chunk that starts at this row, as far as the payload needs it.
+void frame_grid::equalize(size_t first_row, size_t rows)
+{
+    const size_t size = d_plan.subcarriers, pilots = d_plan.pilots.size();
+    const size_t step = d_combiner ? rows : batch;
+    const size_t skipped = d_first_held - std::min(d_first_held, first_row);
+    for (size_t row = skipped; row < rows; row += step) {
+        const size_t count = std::min(step, rows - row),
+                     made = d_branches[0]->equalize.output_size(count);
+        for (size_t antenna = 0; antenna < d_branches.size(); ++antenna) {
+            branch& each = *d_branches[antenna];
+            each.equalize.execute({d_vectors[antenna] + (first_row + row) * size,
+                                   &each.estimates[row * pilots], nullptr, &each.noise[row]},
+                                  count, output_of(each));
+        }
+        collect(made);
+    }
+}
+
+void frame_grid::finish()
+{
+    const equalizer& first = d_branches[0]->equalize;
+    const size_t rest = first.output_size(first.reach());
+    for (const auto& each : d_branches)
+        each->equalize.finish(output_of(*each));
+    collect(rest);
+}
+
+/// Turns the symbols that have been collected into soft bits.
+void frame_grid::weigh()
+{
+    if (d_first_held / 2 <= d_weighed)
+        return;
+    const size_t carriers = d_map.data_size(), rows = d_first_held / 2 - d_weighed,
+                 at = (d_weighed - d_payload.first_symbol) * carriers;
+    d_demapper.execute(&d_view->symbols[at], d_variances.data(), rows,
+                       qam(d_payload.bits_per_symbol), &d_soft_bits[at * d_payload.bits_per_symbol],
+                       d_excess.data());
+    for (size_t i = 0; i < carriers; ++i)
+        d_noise[i] += double(d_expected_noise[i]) * d_excess[i] * rows;
+    d_weighed += rows;
+}
+
+void frame_grid::summarise()
+{
+    const double signal = d_signal / (2 * d_payload.end_symbol),
+                 scale = 1 / (signal * (d_payload.end_symbol - d_payload.first_symbol) + 1e-100);
+    const auto noise_of = [&](size_t data) {
+        return std::clamp(d_noise[std::min(data, d_noise.size() - 1)] * scale, 1e-15, 1e15);
+    };
+    // A pilot is shown as the data on either side of it.
+    d_view->noise.resize(d_plan.occupied.size());
+    double sum = 0;
+    for (size_t i = 0, data = 0; i < d_plan.occupied.size(); ++i) {
+        const bool is_data = data < d_plan.data.size() && d_plan.data[data] == d_plan.occupied[i];
+        d_view->noise[i] =
+            is_data || data == 0 ? noise_of(data) : (noise_of(data - 1) + noise_of(data)) / 2;
+        sum += 1 / d_view->noise[i];
+        data += is_data;
+    }
+    d_view->snr = sum / d_plan.occupied.size();
+}
+
+float* frame_grid::execute(per_antenna<cfloat*> vectors, const beam_pair& beams,
+                           const shape& payload, frame_view& view)
+{
+    const size_t rows = 2 * payload.end_symbol, pilots = d_plan.pilots.size();
+    d_vectors = vectors;
+    d_payload = payload;
+    d_view = &view;
+    view.symbols.resize((payload.end_symbol - payload.first_symbol) * d_map.data_size());
+    view.channel.clear();
+    d_soft_bits.resize(view.symbols.size() * payload.bits_per_symbol);
+    d_noise.assign(d_map.data_size(), 0);
+    d_signal = 0;
+    d_weighed = payload.first_symbol;
+    d_held = 0;
+    // One antenna equalizes only the payload, and the rows before it that several taps read.
+    d_first_held =
+        d_combiner ? 0 : 2 * (payload.first_symbol - ceil_div(d_branches[0]->equalize.reach(), 2));
+    if (d_combiner) {
+        beams.apply(vectors[0], vectors[1], rows * d_plan.subcarriers);
+        d_to_antennas = beams.inverse();
+    }
+    for (size_t antenna = 0; antenna < d_branches.size(); ++antenna) {
+        d_branches[antenna]->estimator.reset();
+        d_branches[antenna]->estimator.push(vectors[antenna], rows);
+    }
+
+    for (size_t done = 0; done < rows;) {
+        const size_t ready = d_branches[0]->estimator.ready(true);
+        for (const auto& each : d_branches) {
+            each->estimator.pull(true, each->estimates.data(), each->errors.data(),
+                                 each->noise.data());
+            each->equalize.set_delay_profile(each->estimator.delay_profile());
+        }
+        if (!d_combiner) {
+            d_signal += energy(d_branches[0]->estimates.data(), ready * pilots) / pilots;
+            expect_noise(ready);
+        }
+        equalize(done, ready);
+        if ((done += ready) == rows)
+            finish();
+        weigh();
+    }
+    summarise();
+    return d_soft_bits.data();
+}
+
+} // namespace gr::fbmc_oqam::dsp

@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "limiter.h"
+
+#include "dsp/core/averages.h"
+
+namespace gr::fbmc_oqam::dsp {
+
+float limit_loud_values(matrix<cfloat>& x, matrix<cfloat>& y, int first_row, int rows,
+                        size_t columns, matrix<cfloat>* gains)
+{
+    const float usual =
+        1e-36f + sampled_median(rows, columns, [&](size_t row, size_t column) {
+            return power(x[first_row + row][column]) + power(y[first_row + row][column]);
+        });
+    const float scale = std::sqrt(1 / usual);
+    simd::run([=, a = as_floats(x[first_row]), b = as_floats(y[first_row]),
+               kept = gains ? as_floats((*gains)[first_row]) : nullptr,
+               floats = 2 * rows * x.stride()](auto unit) {
+        using vector = typename decltype(unit)::vector;
+        for (size_t i = 0; i < floats; i += unit.width) {
+            const vector first = unit.load(a + i) * scale, second = unit.load(b + i) * scale;
+            const vector gain = 4 / unit.max(unit.power(first) + unit.power(second), vector{} + 4);
+            unit.store(a + i, first * gain);
+            unit.store(b + i, second * gain);
+            if (kept)
+                unit.store(kept + i, gain);
+        }
+    });
+    return scale;
+}
+
+} // namespace gr::fbmc_oqam::dsp

@@ -1,0 +1,16 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/core/matrix.h"
+
+namespace gr::fbmc_oqam::dsp {
+
+/// Scales rows of two antennas' values to about unit power, and turns down those that are too
+/// loud to be ours: above four times the median power, the louder a value is the less it counts.
+/// With one antenna, x and y are the same table. If there are `gains`, they get the factor by
+/// which each value was turned down, as their real and their imaginary part.
+/// @returns the scale.
+float limit_loud_values(matrix<cfloat>& x, matrix<cfloat>& y, int first_row, int rows,
+                        size_t columns, matrix<cfloat>* gains = nullptr);
+
+} // namespace gr::fbmc_oqam::dsp

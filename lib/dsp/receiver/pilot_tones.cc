@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "pilot_tones.h"
+
+#include "dsp/core/averages.h"
+#include "limiter.h"
+
+namespace gr::fbmc_oqam::dsp {
+
+pilot_tones::pilot_tones(const carrier_plan& plan, size_t antennas)
+    : d_reader(plan, true), d_antennas(antennas), d_pilots(plan.pilots.size())
+{
+}
+
+void pilot_tones::execute(per_antenna<cfloat*> vectors, int rows)
+{
+    const int span = rows < 24 ? 5 : 9;
+    d_margin = 1 + span / 2;
+    d_rows = rows - 2 * d_margin;
+    d_readings.reset(rows, d_pilots);
+    for (size_t antenna = 0; antenna < d_antennas; ++antenna) {
+        for (int row = 0; row < rows; ++row)
+            d_reader.read(vectors[antenna] + size_t(row) * d_reader.subcarriers(), 1, row,
+                          d_readings[row]);
+        d_tones[antenna].reshape(rows, d_pilots);
+        moving_average(d_readings, rows, span, d_tones[antenna]);
+    }
+    limit_loud_values(d_tones[0], d_tones[d_antennas - 1], d_margin, d_rows, d_pilots);
+    if (d_antennas > 1)
+        steer();
+}
+
+void pilot_tones::steer()
+{
+    // A second difference along time leaves little of the channel, and twice the noise or so.
+    const size_t stride = d_tones[0].stride(), lag = std::min((d_rows - 1) / 2, 4),
+                 count = (d_rows - 2 * lag) * stride;
+    for (size_t antenna = 0; antenna < d_antennas; ++antenna) {
+        d_bends[antenna].reshape(d_rows, d_pilots);
+        const cfloat* tones = d_tones[antenna][d_margin];
+        for (size_t i = 0; i < count; ++i)
+            d_bends[antenna][0][i] =
+                tones[i] - 2.f * tones[i + lag * stride] + tones[i + 2 * lag * stride];
+    }
+    cfloat *x = d_tones[0][d_margin], *y = d_tones[1][d_margin];
+    const covariance total = covariance::of(x, y, d_rows * stride) * (1.0 / (d_rows * stride));
+    covariance noise = covariance::of(d_bends[0][0], d_bends[1][0], count) * (0.5 / count);
+    // That little would pass for an interferer when there is no noise to hide it.
+    constexpr double hiding = 0.01;
+    noise.first += hiding * std::max(total.first - noise.first, 0.0);
+    noise.second += hiding * std::max(total.second - noise.second, 0.0);
+    d_beams = beam_pair::best(total, noise);
+    d_beams.apply(x, y, d_rows * stride);
+}
+
+} // namespace gr::fbmc_oqam::dsp

@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "antenna_pair.h"
+#include "dsp/estimation/comb_pilots.h"
+
+namespace gr::fbmc_oqam::dsp {
+
+/// A first look at a whole frame's pilots, which needs no estimate of the channel: short averages
+/// along each, turned down where they are too loud to be ours.
+class pilot_tones
+{
+public:
+    pilot_tones(const carrier_plan& plan, size_t antennas);
+
+    void execute(per_antenna<cfloat*> vectors, int rows);
+
+    /// With two antennas, the beams that suit the band as a whole. They keep the channel's delay
+    /// profile, which weights for each subcarrier would not, so the estimators work behind them.
+    const beam_pair& beams() const { return d_beams; }
+    /// Of the first beam. The first and last few rows of the frame are left out, because there the
+    /// tones are still rising or already falling.
+    const cfloat* operator[](int row) const { return d_tones[0][d_margin + row]; }
+    int rows() const { return d_rows; }
+    /// The rows in one average: those this far apart have independent noise.
+    int span() const { return 2 * d_margin - 2; }
+
+private:
+    void steer();
+
+    comb_pilots d_reader;
+    size_t d_antennas, d_pilots;
+    int d_margin = 0, d_rows = 0;
+    matrix<cfloat> d_readings;
+    per_antenna<matrix<cfloat>> d_tones, d_bends;
+    beam_pair d_beams;
+};
+
+} // namespace gr::fbmc_oqam::dsp

@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "antenna_pair.h"
+#include "dsp/core/matrix.h"
+#include "dsp/framing/frame_format.h"
+
+namespace gr::fbmc_oqam::dsp {
+
+/// Finds the half-symbol on which a preamble starts, and the channel at its tones.
+class preamble_matcher
+{
+public:
+    /// The start is looked for among this many half-symbols.
+    static constexpr int candidates = 5;
+    /// The preamble is matched from one half-symbol before it to the last that the header leaves
+    /// undisturbed, so align() reads this many vectors.
+    static constexpr int matched_rows = 2 * frame_format::preamble_symbols,
+                         searched_rows = matched_rows + candidates - 1;
+
+    preamble_matcher(const frame_format& format, size_t antennas);
+
+    /// Takes vectors from one half-symbol before the first candidate.
+    /// @returns the candidates, the likeliest first.
+    std::array<int, candidates> align(per_antenna<cfloat*> vectors);
+    /// The carrier offset that those vectors still have, up to 0.3 subcarriers.
+    double carrier_offset(int candidate) const;
+    /// For each antenna, a row with a value for each tone.
+    struct channel_estimate {
+        /// h, and the conjugate of R^-1 h, for R the covariance of the noise.
+        matrix<cfloat> channel, weights;
+    };
+    /// What the preamble shows if the frame starts at that candidate.
+    const channel_estimate& estimate(int candidate);
+
+private:
+    /// The searched rows at the tones, and for each candidate the channel there, to scale.
+    struct tone_table {
+        matrix<cfloat> received, channel;
+    };
+
+    std::array<float, candidates> match(tone_table& table) const;
+    void form_beams();
+    void fit(int candidate);
+
+    const frame_format& d_format;
+    const size_t d_antennas, d_tones;
+    /// Half-symbols between the centres of the two halves of the matched rows.
+    double d_baseline = 0;
+    /// Per tone: what a unit channel gives in each matched row, conjugated, at unit energy.
+    matrix<cfloat> d_expected;
+    per_antenna<tone_table> d_at_antennas, d_at_beams;
+    /// The one that shows the preamble best.
+    const tone_table* d_clearest = nullptr;
+    /// What limit_loud_values() did to the searched rows.
+    matrix<cfloat> d_gains;
+    float d_scale = 1;
+    /// The size of a tone in the matched rows.
+    float d_tone_size = 0;
+    channel_estimate d_estimate;
+    /// For each tone, the power of each antenna's residuals, and their cross product.
+    matrix<cfloat> d_residuals;
+};
+
+} // namespace gr::fbmc_oqam::dsp
