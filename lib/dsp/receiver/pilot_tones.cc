@@ -48,6 +48,10 @@ void pilot_tones::steer()
     constexpr double hiding = 0.01;
     noise.first += hiding * std::max(total.first - noise.first, 0.0);
     noise.second += hiding * std::max(total.second - noise.second, 0.0);
+    // Noise that is alike by chance is not worth a null either.
+    const double cells = double(d_rows - 2 * lag) * d_pilots / std::min<int>(d_rows - 2 * lag, span() / 2);
+    if (cells * power(noise.cross) < 7 * noise.first * noise.second)
+        noise.cross = 0;
     d_beams = beam_pair::best(total, noise);
     d_beams.apply(x, y, d_rows * stride);
 }
