@@ -25,22 +25,26 @@ float mean(const float* values, size_t count)
     return sum / count;
 }
 
-float median(const float* values, size_t count)
+float median(const std::array<float, 64>& values, size_t count)
 {
     // For so few, counting every rank in vectors beats the branches of a selection.
     float result = 0;
-    simd::run([=, &result](auto) {
-        float lowest = HUGE_VALF;
-        for (size_t i = 0; i < count; ++i) {
-            int not_above = 0;
-#pragma omp simd reduction(+ : not_above)
+    simd::run([&values, count, &result](auto unit) {
+        using vector = typename decltype(unit)::vector;
+        using bits = typename simd::floats<unit.width>::bits;
+        vector negated = vector{} - HUGE_VALF;
+        for (size_t i = 0; i < count; i += unit.width) {
+            const vector candidates = unit.load(values.data() + i);
+            bits above{};
             for (size_t j = 0; j < count; ++j)
-                not_above += values[j] <= values[i];
-            lowest = size_t(not_above) > count / 2 && values[i] < lowest ? values[i] : lowest;
+                above += bits(candidates - values[j]) >> 31;
+            const bits is_too_low = bits{} - ((uint32_t(count - 1) / 2 - above) >> 31);
+            negated = unit.max(
+                negated, vector((bits(-candidates) & ~is_too_low) | (bits(negated) & is_too_low)));
         }
-        result = count ? lowest : 0;
+        result = -unit.greatest(negated);
     });
-    return result;
+    return count ? result : 0;
 }
 
 void moving_average(const matrix<cfloat>& in, int rows, int span, matrix<cfloat>& out)

@@ -3,6 +3,8 @@
 
 #include "matrix.h"
 
+#include <array>
+
 /// Small operations on tables of pilots: one row for each instant, one column for each pilot.
 namespace gr::fbmc_oqam::dsp {
 
@@ -11,8 +13,8 @@ double energy(const cfloat* values, size_t count);
 
 float mean(const float* values, size_t count);
 
-/// The middle one of a few values, or the upper of the middle two. Zero if there is none.
-float median(const float* values, size_t count);
+/// The middle one of the first `count`, or the upper of the middle two. Zero if there is none.
+float median(const std::array<float, 64>& values, size_t count);
 
 /// The median of value(row, column) over a table, or of 63 of its cells, spread evenly over the
 /// columns and scattered over the rows.
@@ -20,7 +22,7 @@ template <class Value>
 float sampled_median(size_t rows, size_t columns, Value value)
 {
     constexpr size_t most = 63;
-    float sample[most] = {};
+    std::array<float, most + 1> sample{};
     const size_t size = std::min(rows * columns, most);
     for (size_t i = 0; i < size; ++i) // 40503 / 65536 is the golden section.
         sample[i] = size < most ? value(i % rows, i / rows)

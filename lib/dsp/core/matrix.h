@@ -6,7 +6,8 @@
 
 namespace gr::fbmc_oqam::dsp {
 
-/// Row-major storage whose rows are padded with zeros to whole SIMD vectors.
+/// Row-major storage whose rows are padded with zeros to whole SIMD vectors. A loop may read one
+/// vector more than a row has, as load_complex() does.
 template <class T>
 class matrix
 {
@@ -28,7 +29,7 @@ public:
         // Rows a large power of two apart would all fall into one cache set.
         if (d_stride % (64 * vector) == 0)
             d_stride += vector;
-        d_values.resize(std::max(d_values.size(), rows * d_stride));
+        d_values.resize(std::max(d_values.size(), rows * d_stride + vector));
     }
     size_t stride() const { return d_stride; }
     T* operator[](size_t row) { return d_values.data() + row * d_stride; }

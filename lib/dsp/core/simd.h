@@ -119,10 +119,12 @@ struct unit {
         value = max(value, pick<~0, 2>(value, lanes{}));
         return max(value, pick<~0, 1>(value, lanes{}))[0];
     }
-    /// The bits of a float that is not negative, read as an integer: nearly its logarithm.
-    static vector bits_as_number(vector value)
+    /// log2(x) within 0.06, and right on average: a float's bits, read as an integer, are nearly
+    /// that.
+    static vector rough_log2(vector x)
     {
-        return __builtin_convertvector(typename floats<Width>::integers(value), vector);
+        return __builtin_convertvector(typename floats<Width>::integers(x), vector) * 0x1p-23f -
+               126.943f;
     }
     /// 1 / sqrt(x) within 0.2%: halving the exponent is a first guess, and Newton improves it.
     static vector rough_inverse_root(vector x)
@@ -171,6 +173,7 @@ struct scalar {
         to[0] = real;
         to[1] = imag;
     }
+    static float greatest(float value) { return value; }
     static void transpose(float (&)[1]) {}
     static float sqrt(float value) { return __builtin_sqrtf(value); }
 };

@@ -47,32 +47,39 @@ void wiener_weights::set_profile(const std::vector<float>& profile, double noise
     // A comb cannot tell a delay from one a whole range earlier. Echoes mostly come late, so
     // only the last 5/16 of the range count as early.
     const int grid = int(profile.size()), cut = grid * 11 / 16;
-    d_phasors.resize(4 * grid);
-    double *re = d_phasors.data(), *im = re + grid, *step_re = im + grid, *step_im = step_re + grid;
-    int echoes = 0;
-    const cdouble next_delay = std::polar(1.0, -2 * pi / (grid * d_spacing));
-    cdouble step = std::polar(1.0, -2 * pi * (cut - grid) / (grid * d_spacing));
-    for (int delay = cut - grid; delay < cut; ++delay, step *= next_delay)
-        if (const float level = profile[delay < 0 ? delay + grid : delay]; level > 0) {
-            re[echoes] = level;
-            im[echoes] = 0;
-            step_re[echoes] = step.real();
-            step_im[echoes++] = step.imag();
-        }
-    simd::run([=](auto) {
-        for (cdouble& correlation : d_correlation) {
-            double sum_re = 0, sum_im = 0;
-#pragma omp simd reduction(+ : sum_re, sum_im)
-            for (int i = 0; i < echoes; ++i) {
-                const double x = re[i], y = im[i];
-                sum_re += x;
-                sum_im += y;
-                re[i] = x * step_re[i] - y * step_im[i];
-                im[i] = x * step_im[i] + y * step_re[i];
+    constexpr int lanes = 8;
+    const size_t lags = round_up(d_correlation.size(), lanes);
+    d_sums.assign(2 * lags, 0);
+    simd::run([&, grid, cut, lags, re = d_sums.data(), im = d_sums.data() + lags,
+               next_delay = std::polar(1.0, -2 * pi / (grid * d_spacing)),
+               first_step = std::polar(1.0, -2 * pi * (cut - grid) / (grid * d_spacing))](auto) {
+        cdouble step = first_step;
+        for (int delay = cut - grid; delay < cut; ++delay, step *= next_delay) {
+            const double level = profile[delay < 0 ? delay + grid : delay];
+            if (!(level > 0))
+                continue;
+            // The echo's phasor at each of some lags in a row, and its turn over all of them.
+            const cdouble two = step * step, four = two * two, turn = four * four;
+            const cdouble half[] = {level, level * step, level * two, level * step * two};
+            double x[lanes], y[lanes];
+            for (int i = 0; i < lanes; ++i) {
+                const cdouble value = i < 4 ? half[i] : half[i - 4] * four;
+                x[i] = value.real();
+                y[i] = value.imag();
             }
-            correlation = {sum_re, sum_im};
+            for (size_t lag = 0; lag < lags; lag += lanes)
+#pragma omp simd
+                for (int i = 0; i < lanes; ++i) {
+                    const double a = x[i], b = y[i];
+                    re[lag + i] += a;
+                    im[lag + i] += b;
+                    x[i] = a * turn.real() - b * turn.imag();
+                    y[i] = a * turn.imag() + b * turn.real();
+                }
         }
     });
+    for (size_t lag = 0; lag < d_correlation.size(); ++lag)
+        d_correlation[lag] = {d_sums[lag], d_sums[lags + lag]};
     for (size_t lag = 0; lag < d_pilot_correlation.size(); ++lag)
         d_pilot_correlation[lag] = d_correlation[lag * d_spacing];
     d_pilot_correlation[0] = d_correlation[0].real() * (1 + noise) + 1e-100;

@@ -30,7 +30,7 @@ private:
     int d_spacing, d_inverted = 0;
     /// Correlation by subcarrier, and by pilot.
     std::vector<cdouble> d_correlation, d_pilot_correlation;
-    std::vector<double> d_inverse, d_phasors;
+    std::vector<double> d_inverse, d_sums;
     toeplitz_solver d_solver;
 };
 

@@ -108,15 +108,23 @@ void interpolator::tune(const std::vector<float>& profile, double noise)
 
 void interpolator::spread_weights()
 {
-    // The rows for the pilots' real parts, and from them those for the imaginary parts.
     for (const target& each : d_targets) {
         const group& home = d_groups[each.bin / group_size];
         cfloat* to = d_weights[2 * (home.offset + each.first_pilot - home.first_pilot)] +
                      each.bin % group_size;
         const cfloat* from = d_stencil_weights[each.stencil];
-        for (int i = 0, count = d_stencils[each.stencil].pilots; i < count; ++i)
-            std::memcpy(as_floats(to + 2 * i * group_size), from + i, sizeof(cfloat));
+        const int count = d_stencils[each.stencil].pilots;
+        // The rows for the pilots' real parts. Nearly all stencils have the usual length.
+        const auto copy = [=](auto pilots) {
+            for (int i = 0; i < pilots; ++i)
+                std::memcpy(as_floats(to + 2 * i * group_size), from + i, sizeof(cfloat));
+        };
+        if (count == wiener_weights::max_pilots)
+            copy(std::integral_constant<int, wiener_weights::max_pilots>{});
+        else
+            copy(count);
     }
+    // From them, those for the imaginary parts.
     simd::run([weights = as_floats(d_weights[0]), rows = d_weight_rows](auto unit) {
         for (int row = 0; row < rows; ++row)
             for (int i = 0; i < simd::max_width; i += unit.width) {

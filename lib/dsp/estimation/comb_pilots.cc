@@ -66,23 +66,25 @@ comb_pilots::comb_pilots(const carrier_plan& plan, bool oqam)
     }
 }
 
-void comb_pilots::read(const cfloat* vectors, size_t count, uint64_t first_vector,
-                       cfloat* readings) const
+void comb_pilots::read(const cfloat* vectors, size_t count, uint64_t first_vector, cfloat* readings,
+                       size_t stride) const
 {
-    for (size_t n = 0; n < count; ++n, vectors += d_subcarriers) {
-        const cfloat* inverse = d_inverse_response[(first_vector + n) % 4];
-        const size_t pilots = d_bins.size();
-        std::transform(d_bins.begin(), d_bins.end(), readings,
-                       [=](int bin) { return vectors[bin]; });
-        simd::run([=, z = as_floats(readings), w = as_floats(inverse)](auto unit) {
+    const size_t pilots = d_bins.size();
+    for (size_t n = 0; n < count; ++n)
+        std::transform(d_bins.begin(), d_bins.end(), readings + n * stride,
+                       [vector = vectors + n * d_subcarriers](int bin) { return vector[bin]; });
+    simd::run([=](auto unit) {
+        for (size_t n = 0; n < count; ++n) {
+            const cfloat* inverse = d_inverse_response[(first_vector + n) % 4];
+            cfloat* z = readings + n * stride;
             size_t p = 0;
             for (; p + unit.width / 2 <= pilots; p += unit.width / 2)
-                unit.store(z + 2 * p, unit.times(unit.load(z + 2 * p), unit.load(w + 2 * p)));
+                unit.store(as_floats(z + p), unit.times(unit.load(as_floats(z + p)),
+                                                        unit.load(as_floats(inverse + p))));
             for (; p < pilots; ++p)
-                readings[p] *= inverse[p];
-        });
-        readings += pilots;
-    }
+                z[p] *= inverse[p];
+        }
+    });
 }
 
 void comb_pilots::cancel_interference(matrix<cfloat>& readings, int rows)

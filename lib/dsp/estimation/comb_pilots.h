@@ -23,8 +23,9 @@ public:
     int subcarriers() const { return d_subcarriers; }
 
     /// Writes each vector's pilots, divided by what a unit channel would give for the pilots
-    /// alone. first_vector counts from the burst's start.
-    void read(const cfloat* vectors, size_t count, uint64_t first_vector, cfloat* readings) const;
+    /// alone. first_vector counts from the burst's start, and rows are `stride` apart.
+    void read(const cfloat* vectors, size_t count, uint64_t first_vector, cfloat* readings,
+              size_t stride) const;
 
     /// Removes the interference from OQAM readings whose first row is an even half-symbol.
     /// What is left is white along time.

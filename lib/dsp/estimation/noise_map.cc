@@ -6,40 +6,58 @@
 namespace gr::fbmc_oqam::dsp {
 namespace {
 
-/// The offset keeps a residual that is small by chance from pulling the mean far down. For an
-/// exponential ratio of mean 1, the result has the mean and the standard deviation below.
-float soft_log(float ratio) { return rough_log2(ratio + 0.25f); }
-constexpr float usual_log = -0.065f, log_deviation = 1.08f;
+/// What is averaged is log2(ratio + log_offset). The offset keeps a residual that is small by
+/// chance from pulling the mean far down. An exponential ratio of mean 1 gives this mean and
+/// deviation.
+constexpr float log_offset = 0.25f, usual_log = -0.065f, log_deviation = 1.08f;
 
-/// The mean ratio that gives this mean of soft_log(), within 6%.
+/// The mean ratio that gives this mean, within 6%.
 float ratio_of(float mean_log) { return 1.78f * std::exp2(mean_log) - 0.72f; }
 
 /// What chance adds to a mean of so many.
-float margin(int count) { return 3.7f * log_deviation / std::sqrt(float(count)); }
+float margin(int count) { return 4.2f * log_deviation / std::sqrt(float(count)); }
 
 } // namespace
 
+/// @returns the largest ratio.
+float noise_map::add_up(const matrix<float>& ratios, int rows, int columns, float* of_rows)
+{
+    const size_t stride = ratios.stride();
+    const float padding =
+        (stride - columns) * simd::unit<4>::rough_log2(simd::unit<4>::vector{} + log_offset)[0];
+    d_columns.assign(stride, 0);
+    float largest = 0;
+    simd::run([=, &ratios, &largest, of_columns = d_columns.data()](auto unit) {
+        typename decltype(unit)::vector most{};
+        for (int row = 0; row < rows; ++row) {
+            decltype(most) sum{};
+            for (size_t i = 0; i < stride; i += unit.width) {
+                const auto ratio = unit.load(ratios[row] + i),
+                           log = unit.rough_log2(ratio + log_offset);
+                most = unit.max(most, ratio);
+                sum += log;
+                unit.store(of_columns + i, unit.load(of_columns + i) + log);
+            }
+            if (of_rows)
+                of_rows[row] = (unit.sum(sum) - padding) / columns;
+        }
+        largest = unit.greatest(most);
+    });
+    return largest;
+}
+
 bool noise_map::weigh_rows(matrix<float>& ratios, int rows, int columns)
 {
-    d_moments.resize(rows);
-    simd::run([&, rows, columns](auto) {
-        for (int row = 0; row < rows; ++row) {
-            const float* x = ratios[row];
-            float sum = 0;
-#pragma omp simd reduction(+ : sum)
-            for (int i = 0; i < columns; ++i)
-                sum += soft_log(x[i]);
-            d_moments[row] = sum / columns;
-        }
-    });
+    const float margin_here = margin(columns);
+    float usual = usual_log;
     // Steady interferers raise all rows alike, and are left to the columns.
-    const float usual =
-        std::max(usual_log, sampled_median(rows, [this](size_t row) { return d_moments[row]; }));
+    if (*std::max_element(d_rows.begin(), d_rows.end()) > usual + margin_here)
+        usual = std::max(usual, sampled_median(rows, [this](size_t row) { return d_rows[row]; }));
     bool is_any = false;
     for (int row = 0; row < rows; ++row) {
-        const bool is_loud = d_moments[row] > usual + margin(columns);
-        const float factor = is_loud ? ratio_of(d_moments[row] - usual + usual_log) : 1;
-        d_moments[row] = factor;
+        const bool is_loud = d_rows[row] > usual + margin_here;
+        const float factor = is_loud ? ratio_of(d_rows[row] - usual + usual_log) : 1;
+        d_rows[row] = factor;
         if (is_loud)
             std::for_each(ratios[row], ratios[row] + columns, [=](float& x) { x /= factor; });
         is_any |= is_loud;
@@ -49,71 +67,30 @@ bool noise_map::weigh_rows(matrix<float>& ratios, int rows, int columns)
 
 bool noise_map::weigh_columns(matrix<float>& ratios, int rows, int columns)
 {
-    const size_t stride = ratios.stride();
-    d_steady.assign(stride, 0);
-    simd::run([&, rows, stride, sums = d_steady.data()](auto) {
-        for (int row = 0; row < rows; ++row) {
-            const float* x = ratios[row];
-#pragma omp simd
-            for (size_t i = 0; i < stride; ++i)
-                sums[i] += soft_log(x[i]);
-        }
-    });
     const float limit = rows * (usual_log + margin(rows));
-    bool is_any = false;
-    for (float& value : d_steady) {
-        is_any |= value > limit;
-        value = value > limit ? ratio_of(value / rows) : 1;
+    if (std::none_of(d_columns.begin(), d_columns.end(), [=](float sum) { return sum > limit; })) {
+        std::fill(d_columns.begin(), d_columns.end(), 1);
+        return false;
     }
-    for (int row = 0; is_any && row < rows; ++row)
-        std::transform(ratios[row], ratios[row] + columns, d_steady.begin(), ratios[row],
+    for (float& value : d_columns)
+        value = value > limit ? ratio_of(value / rows) : 1;
+    for (int row = 0; row < rows; ++row)
+        std::transform(ratios[row], ratios[row] + columns, d_columns.begin(), ratios[row],
                        std::divides<>());
-    return is_any;
-}
-
-bool noise_map::weigh_patches(const matrix<float>& ratios, int rows, int columns)
-{
-    const size_t stride = ratios.stride();
-    d_factors.reshape(rows, columns);
-    d_sums.assign(stride + 2 * simd::max_width, 0);
-    float largest = 0;
-    simd::run(
-        [&, rows, stride, sums = d_sums.data() + simd::max_width, reach = d_reach](auto unit) {
-            using vector = typename decltype(unit)::vector;
-            vector most{};
-            for (int row = 0; row < rows; ++row) {
-                const int first = std::max(row - d_row_reach, 0),
-                          end = std::min(row + d_row_reach + 1, rows);
-                for (size_t i = 0; i < stride; i += unit.width) {
-                    vector sum{};
-                    for (int near = first; near < end; ++near)
-                        sum += unit.load(ratios[near] + i);
-                    unit.store(sums + i, sum);
-                }
-                // The gamma distribution's tail at about 1 in 20,000.
-                const float share = 1.0f / ((end - first) * (2 * reach + 1)),
-                            limit = 1 + 4 * std::sqrt(share) + 5 * share, moment = d_moments[row];
-                for (size_t i = 0; i < stride; i += unit.width) {
-                    vector sum{};
-                    for (int near = -reach; near <= reach; ++near)
-                        sum += unit.load(sums + i + near);
-                    const vector mean = sum * share, factor = mean > limit ? mean : vector{} + 1;
-                    most = unit.max(most, factor);
-                    unit.store(d_factors[row] + i, factor * moment * unit.load(&d_steady[i]));
-                }
-            }
-            largest = unit.greatest(most);
-        });
-    return largest > 1;
+    return true;
 }
 
 bool noise_map::execute(matrix<float>& ratios, int rows, int columns)
 {
     for (int row = 0; row < rows; ++row)
         std::fill(ratios[row] + columns, ratios[row] + ratios.stride(), 0);
+    d_rows.resize(rows);
+    const bool has_peak =
+        add_up(ratios, rows, columns, d_rows.data()) > 1.1f * std::log(100.0f * rows * columns);
     const bool has_rows = weigh_rows(ratios, rows, columns);
-    const bool has_columns = weigh_columns(ratios, rows, columns);
-    return weigh_patches(ratios, rows, columns) || has_rows || has_columns;
+    if (has_rows)
+        add_up(ratios, rows, columns, nullptr);
+    return weigh_columns(ratios, rows, columns) || has_rows || has_peak;
 }
 
 } // namespace gr::fbmc_oqam::dsp

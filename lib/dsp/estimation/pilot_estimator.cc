@@ -90,7 +90,7 @@ void pilot_estimator::push(const cfloat* vectors, size_t count)
 {
     cfloat* readings = d_queue.extend(count * d_pilots);
     if (d_reader)
-        d_reader->read(vectors, count, d_pushed, readings);
+        d_reader->read(vectors, count, d_pushed, readings, d_pilots);
     else
         std::copy_n(vectors, count * d_pilots, readings);
     float* parts = as_floats(readings);

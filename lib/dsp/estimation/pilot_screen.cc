@@ -10,6 +10,10 @@ namespace {
 /// Noise below this share of the signal spoils nothing, and the residuals there show the
 /// prototype and the fading more than the noise.
 constexpr float harmless = 2e-3f;
+/// A mean of three ratios passes this about once in 200,000.
+constexpr float loud = 6;
+/// Noise below this share of its own pilot is left to the estimator.
+constexpr float tolerable = 0.04f;
 /// Interference is seldom white along a pilot, so averaging takes less of it away.
 constexpr float colour = 2;
 /// A pilot this many times as strong as both its neighbours has a tone on it.
@@ -27,65 +31,104 @@ pilot_screen::pilot_screen(std::vector<index_run> combs)
 {
 }
 
-bool pilot_screen::find_noisy(const matrix<float>& squares, int rows, index_run wanted)
+/// Fills d_factors. @returns false if they are all 1.
+bool pilot_screen::find_noisy(const matrix<float>& squares, int rows)
 {
-    // A residual is real, so those of a symbol together are like one complex residual.
-    const int symbols = rows / 2;
-    d_ratios.reshape(symbols, d_pilots);
-    const size_t stride = d_ratios.stride();
-    for (int l = 0; l < symbols; ++l)
-        for (size_t p = 0; p < stride; ++p)
-            d_ratios[l][p] = 0.5f * (squares[2 * l][p] + squares[2 * l + 1][p]);
-    const int span = std::min(symbols, 5), starts = symbols - span + 1;
-    const float typical = sampled_median(starts, d_pilots, [&](size_t start, size_t p) {
+    const int symbols = rows / 2, span = std::min(rows - 4, 10);
+    d_noise = sampled_median(rows - 3 - span, d_pilots, [&](size_t start, size_t p) {
         float sum = 0;
-        for (int l = 0; l < span; ++l)
-            sum += d_ratios[start + l][p];
+        for (int row = 0; row < span; ++row)
+            sum += squares[2 + start + row][p];
         return sum / span;
     });
-    d_unit = std::max({1.2f * typical, harmless * d_level, 1e-12f});
-    for (size_t i = 0; i < symbols * stride; ++i)
-        d_ratios[0][i] *= 1 / d_unit;
-    const bool is_any = d_map.execute(d_ratios, symbols, d_pilots);
-    d_factors.reshape(symbols, d_pilots);
-    std::copy_n(d_map.factors()[0], symbols * stride, d_factors[0]);
+    d_unit = std::max({1.25f * d_noise, harmless * d_level, 1e-12f});
 
-    // The outermost rows have no average around them, and so no true residual.
-    const int first = std::max(wanted.first, 2),
-              end = std::min(wanted.first + wanted.count, rows - 2);
-    float sum = 0, count = 0;
-    for (int row = first; row < end; ++row) {
-        const float *square = squares[row], *factor = d_factors[row / 2];
-#pragma omp simd reduction(+ : sum, count)
+    d_ratios.reshape(symbols, d_pilots);
+    d_factors.reshape(symbols, d_pilots);
+    const size_t stride = d_ratios.stride();
+    simd::run([&, symbols, stride](auto unit) {
+        for (int l = 0; l < symbols; ++l) {
+            // A residual is real, so those of a symbol together are like one complex residual. The
+            // outermost rows have no average around them, and residuals that are far too large.
+            const float share = (l == 0 || l == symbols - 1 ? 0.05f : 0.5f) / d_unit;
+            for (size_t p = 0; p < stride; p += unit.width) {
+                unit.store(d_ratios[l] + p, share * (unit.load(squares[2 * l] + p) +
+                                                     unit.load(squares[2 * l + 1] + p)));
+                unit.store(d_factors[l] + p, typename decltype(unit)::vector{} + 1);
+            }
+        }
+    });
+    if (!d_map.execute(d_ratios, symbols, d_pilots))
+        return false;
+    for (int l = 0; l < symbols; ++l) {
+        const float *before = d_ratios[std::max(l - 1, 0)],
+                    *after = d_ratios[std::min(l + 1, symbols - 1)];
         for (int p = 0; p < d_pilots; ++p) {
-            sum += factor[p] == 1 ? square[p] : 0;
-            count += factor[p] == 1 ? 1.0f : 0;
+            const float passing = (before[p] + d_ratios[l][p] + after[p]) / 3;
+            d_factors[l][p] =
+                (passing > loud ? passing : 1) * d_map.row_factors()[l] * d_map.column_factors()[p];
         }
     }
-    d_noise = count > d_pilots ? sum / count : typical;
+    return true;
+}
+
+void pilot_screen::measure_noise(const matrix<float>& squares, int rows, index_run wanted)
+{
+    const int first = std::max(wanted.first, 2),
+              end = std::min(wanted.first + wanted.count, rows - 2);
+    simd::run([&, first, end](auto unit) {
+        typename decltype(unit)::vector sums{}, counts{};
+        for (int row = first; row < end; ++row)
+            for (size_t p = 0; p < squares.stride(); p += unit.width) {
+                const auto square = unit.load(squares[row] + p),
+                           factor = unit.load(d_factors[row / 2] + p);
+                sums = unit.if_zero(factor - 1, sums + square, sums);
+                counts = unit.if_zero(factor - 1, counts + 1, counts);
+            }
+        const float count = unit.sum(counts) - (end - first) * (squares.stride() - d_pilots);
+        if (count > d_pilots)
+            d_noise = unit.sum(sums) / count;
+    });
     for (int p = 0; p < d_pilots; ++p) {
-        const float steady = d_map.steady_factors()[p];
+        const float steady = d_map.column_factors()[p];
         d_interference[p] = steady > 1 ? steady * d_unit / (d_noise + 1e-12f) : 1;
     }
+}
+
+/// A reading that is still well above its noise is better than any guess. Fast fading and long
+/// echoes make such noise, on the strongest pilots. @returns whether any others are left.
+bool pilot_screen::spare_strong(const matrix<cfloat>& readings, int rows)
+{
+    bool is_any = false;
+    for (int l = 0; l < rows / 2; ++l)
+        for (int p = 0; p < d_pilots; ++p) {
+            float& factor = d_factors[l][p];
+            const float size = power(readings[2 * l][p] + readings[2 * l + 1][p]) / 4;
+            if (factor < loud / 2 ||
+                factor * d_unit < tolerable * std::clamp(size, d_level, 8 * d_level))
+                factor = 1;
+            is_any |= factor > 1;
+        }
     return is_any;
 }
 
 /// A tone at a pilot's own frequency leaves no residual, but no channel peaks so sharply.
 bool pilot_screen::find_tones(const matrix<cfloat>& readings, int rows)
 {
-    d_power.assign(d_pilots, 0);
-    d_weights.assign(d_pilots, 0);
-    for (int l = 0; l < rows / 2; ++l) {
-        const cfloat *early = readings[2 * l], *late = readings[2 * l + 1];
-        const float* factor = d_factors[l];
-        for (int p = 0; p < d_pilots; ++p) {
-            const float weight = 1 / factor[p];
-            d_power[p] += weight * power(early[p] + late[p]);
-            d_weights[p] += 4 * weight;
+    d_power.resize(d_factors.stride());
+    simd::run([&, rows](auto unit) {
+        for (int first = 0; first < d_pilots; first += unit.width) {
+            typename decltype(unit)::vector sums{}, weights{};
+            for (int l = 0; l < rows / 2; ++l) {
+                const auto [a, b] = unit.load_complex(as_floats(readings[2 * l] + first));
+                const auto [c, d] = unit.load_complex(as_floats(readings[2 * l + 1] + first));
+                const auto weight = 1 / unit.load(d_factors[l] + first);
+                sums += weight * ((a + c) * (a + c) + (b + d) * (b + d));
+                weights += 4 * weight;
+            }
+            unit.store(&d_power[first], sums / weights);
         }
-    }
-    std::transform(d_power.begin(), d_power.end(), d_weights.begin(), d_power.begin(),
-                   std::divides<>());
+    });
     const float typical = sampled_median(d_pilots, [this](size_t p) { return d_power[p]; });
     bool is_any = false;
     for (int p = 0; p < d_pilots && d_pilots >= 3; ++p) {
@@ -207,7 +250,9 @@ double pilot_screen::execute(matrix<cfloat>& readings, const matrix<float>& squa
     d_level = 1e-12f + sampled_median(rows, d_pilots, [&](size_t row, size_t p) {
                   return power(readings[row][p]);
               });
-    const bool is_noisy = find_noisy(squares, rows, wanted);
+    bool is_noisy = find_noisy(squares, rows);
+    measure_noise(squares, rows, wanted);
+    is_noisy = is_noisy && spare_strong(readings, rows);
     d_has_mended = find_tones(readings, rows) || is_noisy;
     if (d_has_mended) {
         predict_in_time(readings, rows);

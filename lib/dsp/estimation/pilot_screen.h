@@ -30,7 +30,9 @@ public:
     const std::vector<float>& interference() const { return d_interference; }
 
 private:
-    bool find_noisy(const matrix<float>& squares, int rows, index_run wanted);
+    bool find_noisy(const matrix<float>& squares, int rows);
+    void measure_noise(const matrix<float>& squares, int rows, index_run wanted);
+    bool spare_strong(const matrix<cfloat>& readings, int rows);
     bool find_tones(const matrix<cfloat>& readings, int rows);
     float drift(const matrix<cfloat>& readings, int rows) const;
     void predict_in_time(const matrix<cfloat>& readings, int rows);
@@ -39,7 +41,7 @@ private:
 
     std::vector<index_run> d_combs;
     int d_pilots;
-    noise_map d_map{1, 0};
+    noise_map d_map;
     bool d_has_mended = false;
     /// The typical power of a reading, the noise of a sound one, and the variance that a factor
     /// of 1 stands for.
@@ -49,7 +51,7 @@ private:
     /// By half-symbol: what each pilot's own readings say, and its variance.
     matrix<cfloat> d_predictions;
     matrix<float> d_variances, d_doubts;
-    aligned_vector<float> d_power, d_weights;
+    aligned_vector<float> d_power;
     std::vector<float> d_interference;
 };
 

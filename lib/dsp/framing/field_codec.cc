@@ -98,19 +98,28 @@ void field_codec::decode(const field& shape, float* soft_bits, uint8_t* bytes)
 {
     arrange(shape);
     const size_t count = d_source.size();
-    d_ratios.assign(d_coded.size(), 0);
+    d_ratios.resize(d_coded.size());
     float* ratios = d_ratios.data();
+    std::fill_n(ratios, d_ratios.size(), 0.0f);
     simd::run([=, flips = d_scrambler.data()](auto) {
 #pragma omp simd
-        for (size_t i = 0; i < count; ++i)
-            soft_bits[i] = std::min(std::max(soft_bits[i], -surest), surest) * (1 - 2 * flips[i]);
+        for (size_t i = 0; i < count; ++i) {
+            const float size = std::abs(soft_bits[i]);
+            soft_bits[i] =
+                std::copysign(size < surest ? size : surest, soft_bits[i]) * (1 - 2 * flips[i]);
+        }
     });
+    const uint32_t* source = d_source.data();
+#pragma GCC unroll 4
     for (size_t i = 0; i < count; ++i)
-        ratios[d_source[i]] += soft_bits[i];
+        ratios[source[i]] += soft_bits[i];
 
     if (shape.scheme.rate == code_rate::uncoded)
-        std::transform(d_ratios.begin(), d_ratios.end(), d_bits.begin(),
-                       [](float ratio) { return ratio > 0; });
+        simd::run([ratios, bits = d_bits.data(), size = d_bits.size()](auto) {
+#pragma omp simd
+            for (size_t i = 0; i < size; ++i)
+                bits[i] = ratios[i] > 0;
+        });
     else
         d_code.decode(ratios, d_bits.size(), d_bits.data());
     pack_bits(d_bits.data(), shape.bytes, bytes);

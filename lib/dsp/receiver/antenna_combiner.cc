@@ -7,7 +7,7 @@
 namespace gr::fbmc_oqam::dsp {
 namespace {
 
-constexpr int pilot_passes = 4, data_passes = 3;
+constexpr int pilot_passes = 4, data_passes = 6;
 /// Independent cells that an R is averaged over at least; it then costs 0.2 dB. Neighbouring
 /// half-symbols overlap, so two are worth one.
 constexpr double least_cells = 24;

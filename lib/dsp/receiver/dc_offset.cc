@@ -4,6 +4,7 @@
 #include "dsp/core/simd.h"
 
 #include <array>
+#include <numeric>
 
 namespace gr::fbmc_oqam::dsp {
 namespace {
@@ -18,18 +19,48 @@ struct block_means {
     double square = 0;
 };
 
-block_means means_of(const cfloat* samples, int count, cdouble carrier, cdouble turn)
+/// The means of each block of `size` samples.
+std::array<block_means, blocks> means_of(const cfloat* samples, int size, double frequency)
 {
-    block_means sums;
-    for (int i = 0; i < count; ++i, carrier *= turn) {
-        const cdouble x = samples[i];
-        sums.value += x;
-        sums.carrier += carrier;
-        sums.leak += x * std::conj(carrier);
-        sums.square += power(x);
+    // The carrier is tabulated for a piece of a block. Floats suffice for what differs from the
+    // piece's first sample, even beside a large DC offset.
+    constexpr int most = 32;
+    const int piece = std::gcd(size, most);
+    float carrier_re[most], carrier_im[most];
+    const cdouble turn = std::polar(1.0, 2 * pi * frequency);
+    cdouble next = 1, carrier_sum;
+    for (int i = 0; i < piece; ++i, next *= turn) {
+        carrier_re[i] = next.real();
+        carrier_im[i] = next.imag();
+        carrier_sum += cdouble(carrier_re[i], carrier_im[i]);
     }
-    const double share = 1.0 / count;
-    return {sums.value * share, sums.carrier * share, sums.leak * share, sums.square * share};
+    std::array<block_means, blocks> means;
+    simd::run([&, samples, size, piece](auto) {
+        const double share = 1.0 / size;
+        cdouble phase = share;
+        for (int done = 0; done < blocks * size; done += piece, phase *= next) {
+            const float* x = as_floats(samples + done);
+            float re = 0, im = 0, leak_re = 0, leak_im = 0, squares = 0;
+#pragma omp simd reduction(+ : re, im, leak_re, leak_im, squares)
+            for (int i = 0; i < piece; ++i) {
+                const float a = x[2 * i] - x[0], b = x[2 * i + 1] - x[1];
+                re += a;
+                im += b;
+                leak_re += a * carrier_re[i] + b * carrier_im[i];
+                leak_im += b * carrier_re[i] - a * carrier_im[i];
+                squares += a * a + b * b;
+            }
+            const cdouble first = samples[done], rest(re, im);
+            block_means& block = means[done / size];
+            block.value += (first * double(piece) + rest) * share;
+            block.carrier += phase * carrier_sum;
+            block.leak +=
+                std::conj(phase) * (first * std::conj(carrier_sum) + cdouble(leak_re, leak_im));
+            block.square +=
+                (piece * power(first) + 2 * (std::conj(first) * rest).real() + squares) * share;
+        }
+    });
+    return means;
 }
 
 struct fit {
@@ -71,20 +102,16 @@ fit fitted(const std::array<block_means, blocks>& means, const std::array<double
 cfloat dc_offset(const sample_store& samples, int64_t start, int subcarriers, double frequency)
 {
     const int size = std::max(subcarriers / 8, 4);
-    const cdouble turn = std::polar(1.0, 2 * pi * frequency),
-                  next = std::polar(1.0, 2 * pi * frequency * size);
-    std::array<block_means, blocks> means;
+    const auto means = means_of(samples.at(start - blocks / 2 * size), size, frequency);
     std::array<double, blocks> spreads, weights;
-    cdouble carrier = 1;
-    for (int b = 0; b < blocks; ++b, carrier *= next) {
-        means[b] = means_of(samples.at(start + (b - blocks / 2) * size), size, carrier, turn);
+    for (int b = 0; b < blocks; ++b) {
         spreads[b] = fit{means[b].value, 0, 0}.residual(means[b]);
         // Before the frame there may be another transmitter's leak, or none. So those blocks count
         // only once the frame's own have given a fit for them to agree with. Zeros are padding.
         weights[b] = b >= blocks / 2 && means[b].square > 0 ? size / spreads[b] : 0;
     }
     fit best = fitted(means, weights);
-    for (int pass = 0; pass < 3; ++pass) {
+    for (int pass = 0; pass < 2; ++pass) {
         for (int b = 0; b < blocks; ++b) {
             const double residual = best.residual(means[b]);
             weights[b] =

@@ -99,9 +99,6 @@ void frame_finder::acquire(const antenna_samples& samples, int64_t window,
     d_place.start = likely - preamble_matcher::candidates / 2 * hop;
     d_place.offsets.frequency = d_detector.carrier_offset(mended(samples, window), seen) / d_size;
     d_place.offsets.origin = likely;
-    for (size_t antenna = 0; antenna < samples.size(); ++antenna)
-        d_place.offsets.dc[antenna] =
-            dc_offset(samples[antenna], likely, d_size, d_place.offsets.frequency);
     align(samples);
     // A window off the preamble's middle gives a poor carrier offset, and that a poor alignment.
     const int off_centre = d_candidates[0] - preamble_matcher::candidates / 2;
@@ -149,6 +146,10 @@ frame_finder::outcome frame_finder::read_header(const antenna_samples& samples)
         d_repairs.extend(samples, surroundings());
     }
     d_frame.place = candidate_place();
+    const double frequency = d_place.offsets.frequency + d_offset_left / d_size;
+    for (size_t antenna = 0; antenna < samples.size(); ++antenna)
+        d_frame.place.offsets.dc[antenna] =
+            dc_offset(samples[antenna], d_frame.place.start, d_size, frequency);
     const auto vectors =
         d_reader.read(samples, d_repairs, d_frame.place, 2 * d_format.preamble_symbols,
                       2 * d_format.header_symbols, needed());
@@ -160,7 +161,7 @@ frame_finder::outcome frame_finder::read_header(const antenna_samples& samples)
         search_from(d_best_window + d_size);
         return outcome::no_header;
     }
-    d_frame.place.offsets.frequency += d_offset_left / d_size;
+    d_frame.place.offsets.frequency = frequency;
     d_frame.inside = d_window + d_size;
     search_from(d_frame.inside);
     return status == frame_header::status::valid ? outcome::frame : outcome::unsupported_header;

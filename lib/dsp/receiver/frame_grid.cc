@@ -119,10 +119,15 @@ void frame_grid::collect(size_t rows)
     const size_t size = d_plan.subcarriers, carriers = d_map.data_size();
     if (d_combiner && rows > 0)
         combine(rows);
-    if (const size_t row = 2 * d_payload.first_symbol - (d_first_held + d_held); row < rows)
+    if (const size_t row = 2 * d_payload.first_symbol - (d_first_held + d_held); row < rows) {
+        d_view->channel.resize(d_branches.size() * d_plan.occupied.size());
+        cfloat* shown = d_view->channel.data();
         for (const auto& each : d_branches)
-            for (const int k : d_plan.occupied)
-                d_view->channel.push_back(each->channel[row * size + d_plan.bin(k)]);
+            shown = std::transform(d_plan.occupied.begin(), d_plan.occupied.end(), shown,
+                                   [&, channel = &each->channel[row * size]](int k) {
+                                       return channel[d_plan.bin(k)];
+                                   });
+    }
 
     branch& from = *d_branches[0];
     d_held += rows;
@@ -137,8 +142,6 @@ void frame_grid::collect(size_t rows)
         d_map.extract(d_symbol.data(), 1,
                       &d_view->symbols[(symbol - d_payload.first_symbol) * carriers]);
         d_map.extract(d_symbol_variances.data(), 1, variances);
-        std::transform(d_factors.begin(), d_factors.end(), variances, variances,
-                       std::multiplies<>());
     }
     d_first_held += row;
     d_held -= row;
@@ -183,6 +186,12 @@ void frame_grid::weigh()
         return;
     const size_t carriers = d_map.data_size(), rows = d_first_held / 2 - d_weighed,
                  at = (d_weighed - d_payload.first_symbol) * carriers;
+    simd::run([=, factors = d_factors.data(), variances = d_variances.data()](auto) {
+        for (size_t row = 0; row < rows; ++row)
+#pragma omp simd
+            for (size_t i = 0; i < carriers; ++i)
+                variances[row * carriers + i] *= factors[i];
+    });
     d_demapper.execute(&d_view->symbols[at], d_variances.data(), rows,
                        qam(d_payload.bits_per_symbol), &d_soft_bits[at * d_payload.bits_per_symbol],
                        d_excess.data());

@@ -22,7 +22,7 @@ void header_decoder::follow_phase(cfloat* vectors)
 {
     const size_t size = d_map.subcarriers(), pilots = d_readings.size() / 2;
     for (size_t l = 0; l < d_format.header_symbols; ++l, vectors += 2 * size) {
-        d_pilots.read(vectors, 2, 2 * (d_format.preamble_symbols + l), d_readings.data());
+        d_pilots.read(vectors, 2, 2 * (d_format.preamble_symbols + l), d_readings.data(), pilots);
         cfloat common;
         for (size_t p = 0; p < pilots; ++p)
             common += phasor(d_readings[p] + d_readings[pilots + p]);

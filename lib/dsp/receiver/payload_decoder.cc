@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "payload_decoder.h"
 
-#include "dc_offset.h"
-
 namespace gr::fbmc_oqam::dsp {
 namespace {
 
@@ -65,14 +63,12 @@ bool payload_decoder::decode(const antenna_samples& samples, const frame_place& 
     return d_frame.is_intact = has_crc(d_checked.data(), covered, d_format.crc_bytes);
 }
 
-const received_frame& payload_decoder::execute(const antenna_samples& samples, frame_place place,
-                                               const frame_header& header, int64_t limit)
+const received_frame& payload_decoder::execute(const antenna_samples& samples,
+                                               const frame_place& place, const frame_header& header,
+                                               int64_t limit)
 {
     d_frame.header = header;
     d_frame.start = place.start;
-    for (size_t antenna = 0; antenna < samples.size(); ++antenna)
-        place.offsets.dc[antenna] = dc_offset(samples[antenna], place.start,
-                                              d_format.plan.subcarriers, place.offsets.frequency);
     const int64_t ramp = d_format.plan.prototype.size() / 2;
     const stretch whole{place.start, limit}, steady{whole.first + ramp, whole.end - ramp};
     d_repairs.start(samples, whole);

@@ -38,11 +38,8 @@ class payload_decoder
 public:
     payload_decoder(const frame_format& format, const receiver_settings& settings);
 
-    /// Samples before a frame's start that are read.
-    int look_back() const { return 2 * d_format.plan.subcarriers + frame_reader::look_back; }
-
     /// Tries each of the plans of sample_repairs, until the CRC holds.
-    const received_frame& execute(const antenna_samples& samples, frame_place place,
+    const received_frame& execute(const antenna_samples& samples, const frame_place& place,
                                   const frame_header& header, int64_t limit);
 
 private:

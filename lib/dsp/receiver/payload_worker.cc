@@ -30,7 +30,7 @@ void payload_worker::start(const antenna_samples& samples, const frame_place& pl
         return;
     }
     for (size_t antenna = 0; antenna < samples.size(); ++antenna)
-        d_samples[antenna].assign(samples[antenna], place.start - d_decoder.look_back(), limit);
+        d_samples[antenna].assign(samples[antenna], place.start - frame_reader::look_back, limit);
     d_place = place;
     d_header = header;
     {

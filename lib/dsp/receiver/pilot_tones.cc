@@ -18,9 +18,7 @@ void pilot_tones::execute(per_antenna<cfloat*> vectors, int rows)
     d_rows = rows - 2 * d_margin;
     d_readings.reset(rows, d_pilots);
     for (size_t antenna = 0; antenna < d_antennas; ++antenna) {
-        for (int row = 0; row < rows; ++row)
-            d_reader.read(vectors[antenna] + size_t(row) * d_reader.subcarriers(), 1, row,
-                          d_readings[row]);
+        d_reader.read(vectors[antenna], rows, 0, d_readings[0], d_readings.stride());
         d_tones[antenna].reshape(rows, d_pilots);
         moving_average(d_readings, rows, span, d_tones[antenna]);
     }
@@ -49,7 +47,8 @@ void pilot_tones::steer()
     noise.first += hiding * std::max(total.first - noise.first, 0.0);
     noise.second += hiding * std::max(total.second - noise.second, 0.0);
     // Noise that is alike by chance is not worth a null either.
-    const double cells = double(d_rows - 2 * lag) * d_pilots / std::min<int>(d_rows - 2 * lag, span() / 2);
+    const double cells =
+        double(d_rows - 2 * lag) * d_pilots / std::min<int>(d_rows - 2 * lag, span() / 2);
     if (cells * power(noise.cross) < 7 * noise.first * noise.second)
         noise.cross = 0;
     d_beams = beam_pair::best(total, noise);

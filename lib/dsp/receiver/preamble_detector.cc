@@ -83,10 +83,11 @@ void preamble_detector::form_beams()
 void preamble_detector::take_phases(size_t beam)
 {
     simd::run([in = as_floats(d_bins[beam].data()), out = as_floats(d_phasors.data()),
-               floats = 2 * d_steps.size()](auto unit) {
-        for (size_t i = 0; i < floats; i += unit.width) {
-            const auto bin = unit.load(in + i);
-            unit.store(out + i, bin * unit.rough_inverse_root(unit.power(bin) + 1e-36f));
+               count = d_steps.size()](auto unit) {
+        for (size_t i = 0; i < count; i += unit.width) {
+            const auto [re, im] = unit.load_complex(in + 2 * i);
+            const auto scale = unit.rough_inverse_root(re * re + im * im + 1e-36f);
+            unit.store_complex(out + 2 * i, re * scale, im * scale);
         }
     });
 }
@@ -104,7 +105,9 @@ preamble_detector::sighting preamble_detector::examine(size_t beam)
              2 * shifts);
 
     const cfloat* sums = d_sums[0];
-    const auto stands_out = [this](cfloat sum) { return power(sum) > d_threshold; };
+    const auto stands_out = [threshold = d_threshold](cfloat sum) {
+        return power(sum) > threshold;
+    };
     if (std::none_of(sums, sums + shifts, stands_out))
         return {};
 

@@ -20,6 +20,8 @@ preamble_matcher::preamble_matcher(const frame_format& format, size_t antennas)
       d_expected(matched_rows, d_tones), d_gains(searched_rows, d_tones),
       d_estimate{{max_antennas, d_tones}, {antennas, d_tones}}, d_residuals(3, d_tones)
 {
+    for (const int k : format.tones)
+        d_bins.push_back(format.plan.bin(k));
     for (size_t antenna = 0; antenna < antennas; ++antenna)
         d_at_antennas[antenna] = {{searched_rows, d_tones}, {candidates, d_tones}};
 
@@ -97,10 +99,9 @@ std::array<int, preamble_matcher::candidates> preamble_matcher::align(per_antenn
     const carrier_plan& plan = d_format.plan;
     for (size_t antenna = 0; antenna < d_antennas; ++antenna)
         for (int row = 0; row < searched_rows; ++row)
-            std::transform(d_format.tones.begin(), d_format.tones.end(),
-                           d_at_antennas[antenna].received[row],
-                           [&, vector = vectors[antenna] + row * plan.subcarriers](int k) {
-                               return vector[plan.bin(k)];
+            std::transform(d_bins.begin(), d_bins.end(), d_at_antennas[antenna].received[row],
+                           [vector = vectors[antenna] + row * plan.subcarriers](int bin) {
+                               return vector[bin];
                            });
     d_scale = limit_loud_values(d_at_antennas[0].received, d_at_antennas[d_antennas - 1].received,
                                 0, searched_rows, d_tones, &d_gains);

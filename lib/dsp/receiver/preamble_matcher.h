@@ -45,6 +45,8 @@ private:
 
     const frame_format& d_format;
     const size_t d_antennas, d_tones;
+    /// Of the tones.
+    std::vector<int> d_bins;
     /// Half-symbols between the centres of the two halves of the matched rows.
     double d_baseline = 0;
     /// Per tone: what a unit channel gives in each matched row, conjugated, at unit energy.

@@ -16,19 +16,21 @@ constexpr int edge = 24;
 
 bool is_long(stretch blank) { return blank.end - blank.first >= cell_size / 2; }
 
-float median_of_five(const float* x, int step)
+template <class Unit>
+auto median_of_five(Unit unit, const float* x, int step)
 {
-    const float a = x[0], b = x[step], c = x[2 * step], d = x[3 * step], e = x[4 * step];
-    const float low = std::max(std::min(a, b), std::min(c, d)),
-                high = std::min(std::max(a, b), std::max(c, d));
-    return std::max(std::min(low, high), std::min(std::max(low, high), e));
+    const auto min = [](auto a, auto b) { return a < b ? a : b; };
+    const auto a = unit.load(x), b = unit.load(x + step), c = unit.load(x + 2 * step),
+               d = unit.load(x + 3 * step), e = unit.load(x + 4 * step);
+    const auto low = unit.max(min(a, b), min(c, d)), high = min(unit.max(a, b), unit.max(c, d));
+    return unit.max(min(low, high), min(unit.max(low, high), e));
 }
 
 float mean_level(const sample_store& samples, int64_t first_cell, int64_t end_cell)
 {
     float sum = 0;
     for (int64_t cell = first_cell; cell < end_cell; ++cell)
-        sum += samples.envelope(cell)->level;
+        sum += *samples.levels(cell);
     return sum / (end_cell - first_cell);
 }
 
@@ -105,27 +107,31 @@ void sample_repairs::blank_to_its_ends(const sample_store& samples, int64_t firs
 
 void sample_repairs::find_impulses(const sample_store& samples, int64_t first_cell, int cells)
 {
-    const sample_store::cell* envelope = samples.envelope(first_cell);
+    const float *levels = samples.levels(first_cell), *peaks = samples.peaks(first_cell);
     const int margin = taps * d_spacing;
-    d_levels.resize(cells + 2 * margin);
-    d_around.resize(cells);
-    for (int c = -margin; c < cells + margin; ++c)
-        d_levels[margin + c] = envelope[std::clamp(c, 0, cells - 1)].level;
-    // The louder side counts, so that the start or the end of a signal is no impulse.
-    simd::run(
-        [cells, levels = &d_levels[margin], around = d_around.data(), step = d_spacing](auto) {
-#pragma omp simd
-            for (int c = 0; c < cells; ++c)
-                around[c] = std::max(median_of_five(levels + c + step, step),
-                                     median_of_five(levels + c - step, -step));
+    d_levels.resize(std::max<size_t>(d_levels.size(), cells + 2 * margin));
+    d_around.resize(d_levels.size());
+    float highest = 0;
+    simd::run([=, &highest, padded = d_levels.data() + margin, around = d_around.data(),
+               step = d_spacing](auto widest) {
+        std::fill_n(padded - margin, margin, levels[0]);
+        std::copy_n(levels, cells, padded);
+        std::fill_n(padded + cells, margin, levels[cells - 1]);
+        // The louder side counts, so that the start or the end of a signal is no impulse.
+        simd::for_each_vector(widest, cells, [&](auto unit, int c) {
+            const auto level = unit.max(median_of_five(unit, padded + c + step, step),
+                                        median_of_five(unit, padded + c - step, -step));
+            unit.store(around + c, level);
+            highest = std::max(highest, unit.greatest(unit.load(peaks + c) - level));
         });
+    });
 
-    for (int c = 0; c < cells; ++c) {
+    for (int c = 0; c < cells && highest > impulse_height; ++c) {
         const float level = d_around[c];
-        if (envelope[c].peak <= level + impulse_height)
+        if (peaks[c] <= level + impulse_height)
             continue;
         const auto is_loud = [&](int cell) {
-            return cell >= 0 && cell < cells && envelope[cell].level > level + burst_height;
+            return cell >= 0 && cell < cells && levels[cell] > level + burst_height;
         };
         int first = c, end = c + 1;
         while (is_loud(first - 1))
@@ -167,9 +173,8 @@ void sample_repairs::find_steps(const sample_store& samples, size_t antenna, str
     const auto side = [&](int64_t cell, int direction) {
         float levels[taps];
         for (int i = 0; i < taps; ++i)
-            levels[i] =
-                samples.envelope(std::clamp(cell + direction * (1 + 2 * i), first, end - 1))->level;
-        return median_of_five(levels, 1);
+            levels[i] = *samples.levels(std::clamp(cell + direction * (1 + 2 * i), first, end - 1));
+        return median_of_five(simd::scalar{}, levels, 1);
     };
     const auto near = [&](int64_t cell, int direction) {
         return direction > 0 ? mean_level(samples, cell + 1, cell + 3)

@@ -12,13 +12,6 @@ class sample_store
 public:
     /// The envelope has a value for each cell of this many samples. Cell 0 starts at sample 0.
     static constexpr int cell_size = 32;
-    struct cell {
-        /// log2 of the power of Gaussian noise with the same geometric mean. Unlike the mean
-        /// power, it hardly moves for a few loud samples.
-        float level;
-        /// log2 of the greatest power.
-        float peak;
-    };
     /// The cell that holds a sample.
     static int64_t cell_of(int64_t index) { return (index - wrap(index, cell_size)) / cell_size; }
 
@@ -36,14 +29,17 @@ public:
     {
         return d_samples.data() + (index - d_first * cell_size);
     }
-    /// Only cells that are complete have one.
-    const cell* envelope(int64_t cell) const { return d_cells.data() + (cell - d_first); }
+    /// From this cell on, for those that are complete: log2 of the power of Gaussian noise with the
+    /// same geometric mean. Unlike the mean power, it hardly moves for a few loud samples.
+    const float* levels(int64_t cell) const { return d_levels.data() + (cell - d_first); }
+    /// And log2 of the greatest power.
+    const float* peaks(int64_t cell) const { return d_peaks.data() + (cell - d_first); }
 
 private:
     void extend_envelope();
 
     sliding_buffer<cfloat> d_samples;
-    sliding_buffer<cell> d_cells;
+    sliding_buffer<float> d_levels, d_peaks;
     /// The first cell.
     int64_t d_first = 0;
 };

@@ -86,8 +86,8 @@ void soft_demapper::measure(const cfloat* symbols, const float* variances, int r
     });
 }
 
-/// What comes and goes can change by 40 dB from one half-symbol to the next, so the map's patches
-/// are too coarse for it. This is a geometric mean over three half-symbols and five subcarriers.
+/// What comes and goes can change by 40 dB from one half-symbol to the next, so its factor
+/// comes from few cells: a geometric mean over three half-symbols and five subcarriers.
 void soft_demapper::look_closely(const cfloat* symbols, const float* variances, int rows,
                                  const qam& constellation)
 {
@@ -95,7 +95,7 @@ void soft_demapper::look_closely(const cfloat* symbols, const float* variances, 
     for (matrix<float>* table : {&d_own, &d_logs, &d_factors})
         table->reshape(halves, columns);
     d_sums.resize(columns + 4);
-    simd::run([=, steady = d_map.steady_factors(), sums = &d_sums[2],
+    simd::run([=, steady = d_map.column_factors(), sums = &d_sums[2],
                axes = d_first_axis.data()](auto) {
         for (int half = 0; half < halves; ++half) {
             const float *x = as_floats(symbols + half / 2 * columns),

@@ -29,7 +29,7 @@ private:
     int d_columns;
     /// Which of a symbol's two parts each subcarrier sends first.
     std::vector<int> d_first_axis;
-    noise_map d_map{1, 1};
+    noise_map d_map;
     matrix<float> d_ratios;
     /// By half-symbol: each cell's own ratio, its logarithm, and the factor that they lead to.
     matrix<float> d_own, d_logs, d_factors;

@@ -58,9 +58,14 @@ void oqam_destagger(const cfloat* in, size_t symbols, int subcarriers, uint64_t 
 
 void oqam_merge_variance(const float* in, size_t symbols, int subcarriers, float* out)
 {
-    for (size_t l = 0; l < symbols; ++l, in += 2 * subcarriers, out += subcarriers)
-        for (int k = 0; k < subcarriers; ++k)
-            out[k] = 0.5f * (in[k] + in[subcarriers + k]);
+    simd::run([=](auto widest) {
+        for (size_t l = 0; l < symbols; ++l)
+            simd::for_each_vector(widest, subcarriers, [=](auto unit, int k) {
+                const float* first = in + 2 * l * subcarriers + k;
+                unit.store(out + l * subcarriers + k,
+                           0.5f * (unit.load(first) + unit.load(first + subcarriers)));
+            });
+    });
 }
 
 } // namespace gr::fbmc_oqam::dsp

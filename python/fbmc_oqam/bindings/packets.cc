@@ -30,7 +30,7 @@ py::list intact_frames(Work work)
             frames.append(py::dict(
                 "payload"_a =
                     py::bytes(reinterpret_cast<const char*>(frame.payload), frame.header.length),
-                "start"_a = frame.start, "snr"_a = frame.view.snr, "noise"_a = frame.view.noise,
+                "start"_a = frame.start, "snr"_a = frame.view.snr,
                 "carrier_offset"_a = frame.carrier_offset, "clock_offset"_a = frame.clock_offset));
     });
     return frames;
