@@ -10,10 +10,10 @@ namespace {
 /// Noise below this share of the signal spoils nothing, and the residuals there show the
 /// prototype and the fading more than the noise.
 constexpr float harmless = 2e-3f;
-/// A mean of three ratios passes this about once in 200,000.
-constexpr float loud = 6;
-/// Noise below this share of its own pilot is left to the estimator.
-constexpr float tolerable = 0.04f;
+/// For a mean of three ratios. Cleaning gives residuals long tails when the SNR is low.
+constexpr float loud = 8;
+/// Noise below this share of its own pilot, or this many times the rest, is left to the estimator.
+constexpr float tolerable = 0.04f, mild = 3;
 /// Interference is seldom white along a pilot, so averaging takes less of it away.
 constexpr float colour = 2;
 /// A pilot this many times as strong as both its neighbours has a tone on it.
@@ -104,7 +104,7 @@ bool pilot_screen::spare_strong(const matrix<cfloat>& readings, int rows)
         for (int p = 0; p < d_pilots; ++p) {
             float& factor = d_factors[l][p];
             const float size = power(readings[2 * l][p] + readings[2 * l + 1][p]) / 4;
-            if (factor < loud / 2 ||
+            if (factor < mild ||
                 factor * d_unit < tolerable * std::clamp(size, d_level, 8 * d_level))
                 factor = 1;
             is_any |= factor > 1;

@@ -9,7 +9,7 @@
 namespace gr::fbmc_oqam::dsp {
 namespace {
 
-constexpr int blocks = 32;
+constexpr int blocks = 16;
 /// In variances of the estimate.
 constexpr double significance = 8;
 
@@ -24,7 +24,7 @@ std::array<block_means, blocks> means_of(const cfloat* samples, int size, double
 {
     // The carrier is tabulated for a piece of a block. Floats suffice for what differs from the
     // piece's first sample, even beside a large DC offset.
-    constexpr int most = 32;
+    constexpr int most = 64;
     const int piece = std::gcd(size, most);
     float carrier_re[most], carrier_im[most];
     const cdouble turn = std::polar(1.0, 2 * pi * frequency);
@@ -101,7 +101,7 @@ fit fitted(const std::array<block_means, blocks>& means, const std::array<double
 
 cfloat dc_offset(const sample_store& samples, int64_t start, int subcarriers, double frequency)
 {
-    const int size = std::max(subcarriers / 8, 4);
+    const int size = std::max(subcarriers / 4, 4);
     const auto means = means_of(samples.at(start - blocks / 2 * size), size, frequency);
     std::array<double, blocks> spreads, weights;
     for (int b = 0; b < blocks; ++b) {

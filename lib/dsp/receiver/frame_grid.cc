@@ -204,19 +204,29 @@ void frame_grid::summarise()
 {
     const double signal = d_signal / (2 * d_payload.end_symbol),
                  scale = 1 / (signal * (d_payload.end_symbol - d_payload.first_symbol) + 1e-100);
+    simd::run([=, noise = d_noise.data(), count = d_noise.size()](auto) {
+#pragma omp simd
+        for (size_t i = 0; i < count; ++i) {
+            const double level = noise[i] * scale;
+            noise[i] = level > 1e-15 ? (level < 1e15 ? level : 1e15) : 1e-15;
+        }
+    });
     const auto noise_of = [&](size_t data) {
-        return std::clamp(d_noise[std::min(data, d_noise.size() - 1)] * scale, 1e-15, 1e15);
+        return float(d_noise[std::min(data, d_noise.size() - 1)]);
     };
     // A pilot is shown as the data on either side of it.
     d_view->noise.resize(d_plan.occupied.size());
-    double sum = 0;
     for (size_t i = 0, data = 0; i < d_plan.occupied.size(); ++i) {
         const bool is_data = data < d_plan.data.size() && d_plan.data[data] == d_plan.occupied[i];
         d_view->noise[i] =
             is_data || data == 0 ? noise_of(data) : (noise_of(data - 1) + noise_of(data)) / 2;
-        sum += 1 / d_view->noise[i];
         data += is_data;
     }
+    float sum = 0;
+    const float* noise = d_view->noise.data();
+#pragma omp simd reduction(+ : sum)
+    for (size_t i = 0; i < d_view->noise.size(); ++i)
+        sum += 1 / noise[i];
     d_view->snr = sum / d_plan.occupied.size();
 }
 

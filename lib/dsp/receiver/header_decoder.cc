@@ -9,11 +9,13 @@ namespace gr::fbmc_oqam::dsp {
 
 header_decoder::header_decoder(const frame_format& format, size_t antennas)
     : d_format(format), d_antennas(antennas), d_map(format.plan), d_pilots(format.plan, true),
-      d_demapper(format.plan), d_codec(d_map.data_size()), d_weights(d_map.subcarriers()),
-      d_channel(d_weights.size()), d_symbols(format.header_symbols * d_map.subcarriers()),
+      d_demapper(format.plan), d_codec(d_map.data_size()),
+      d_weights(max_antennas, d_map.subcarriers()), d_channel(max_antennas, d_map.subcarriers()),
+      d_halves(2 * format.header_symbols * d_map.subcarriers()),
+      d_symbols(format.header_symbols * d_map.subcarriers()),
       d_data(format.header_symbols * d_map.data_size()), d_readings(2 * format.plan.pilots.size()),
-      d_gains(d_weights.size()), d_variances(d_data.size()), d_soft_bits(2 * d_data.size()),
-      d_unused(d_map.data_size())
+      d_subcarrier_variances(d_map.subcarriers()), d_variances(d_data.size()),
+      d_soft_bits(2 * d_data.size()), d_unused(d_map.data_size())
 {
 }
 
@@ -27,14 +29,13 @@ void header_decoder::follow_phase(cfloat* vectors)
         for (size_t p = 0; p < pilots; ++p)
             common += phasor(d_readings[p] + d_readings[pilots + p]);
         std::transform(vectors, vectors + 2 * size, vectors,
-                       [back = std::conj(common) / (std::abs(common) + 1e-30f)](cfloat value) {
-                           return value * back;
-                       });
+                       [back = std::conj(common) / (std::sqrt(power(common)) + 1e-30f)](
+                           cfloat value) { return value * back; });
     }
 }
 
 /// A subcarrier between two tones gets their mean, and one beside a single tone gets its value.
-void header_decoder::spread(const cfloat* at_tones, std::vector<cfloat>& at_subcarriers) const
+void header_decoder::spread(const cfloat* at_tones, cfloat* at_subcarriers) const
 {
     const auto& tones = d_format.tones;
     const int size = d_map.subcarriers();
@@ -47,27 +48,33 @@ void header_decoder::spread(const cfloat* at_tones, std::vector<cfloat>& at_subc
     }
 }
 
-/// Leaves the symbols in the first antenna's vectors, and their variances in d_gains.
+/// Fills d_halves, and d_subcarrier_variances. With one antenna, the second's weights are zero.
 void header_decoder::equalize(per_antenna<cfloat*> vectors,
                               const preamble_matcher::channel_estimate& estimate)
 {
-    const size_t size = d_map.subcarriers(), rows = 2 * d_format.header_symbols;
-    std::fill(d_gains.begin(), d_gains.end(), 0);
     for (size_t antenna = 0; antenna < d_antennas; ++antenna) {
-        spread(estimate.weights[antenna], d_weights);
-        spread(estimate.channel[antenna], d_channel);
-        for (size_t k = 0; k < size; ++k)
-            d_gains[k] += (d_weights[k] * d_channel[k]).real();
-        for (cfloat* row = vectors[antenna]; row < vectors[antenna] + rows * size; row += size)
-            std::transform(d_weights.begin(), d_weights.end(), row, row, std::multiplies<>());
-        if (antenna > 0)
-            std::transform(vectors[0], vectors[0] + rows * size, vectors[antenna], vectors[0],
-                           std::plus<>());
+        spread(estimate.weights[antenna], d_weights[antenna]);
+        spread(estimate.channel[antenna], d_channel[antenna]);
     }
-    for (float& gain : d_gains)
-        gain = 1 / (gain > 1e-12f ? gain : 1e-12f);
-    for (cfloat* row = vectors[0]; row < vectors[0] + rows * size; row += size)
-        std::transform(d_gains.begin(), d_gains.end(), row, row, std::multiplies<>());
+    simd::run([=, size = d_map.subcarriers(), last = vectors[d_antennas - 1]](auto widest) {
+        simd::for_each_vector(widest, size, [=](auto unit, int k) {
+            const auto [a, b] = unit.load_complex(as_floats(d_weights[0] + k));
+            const auto [c, d] = unit.load_complex(as_floats(d_weights[1] + k));
+            const auto weighted = [&, a = a, b = b, c = c, d = d](const cfloat* x,
+                                                                  const cfloat* y) {
+                const auto [e, f] = unit.load_complex(as_floats(x + k));
+                const auto [g, h] = unit.load_complex(as_floats(y + k));
+                return std::pair(a * e - b * f + c * g - d * h, a * f + b * e + c * h + d * g);
+            };
+            const auto gain = weighted(d_channel[0], d_channel[1]).first;
+            const auto variance = 1 / unit.max(gain, decltype(gain){} + 1e-12f);
+            unit.store(&d_subcarrier_variances[k], variance);
+            for (size_t at = 0; at < d_halves.size(); at += size) {
+                const auto [re, im] = weighted(vectors[0] + at, last + at);
+                unit.store_complex(as_floats(&d_halves[at + k]), re * variance, im * variance);
+            }
+        });
+    });
 }
 
 frame_header::bytes header_decoder::decode(per_antenna<cfloat*> vectors,
@@ -75,12 +82,12 @@ frame_header::bytes header_decoder::decode(per_antenna<cfloat*> vectors,
 {
     const size_t symbols = d_format.header_symbols;
     equalize(vectors, estimate);
-    follow_phase(vectors[0]);
-    oqam_destagger(vectors[0], symbols, d_map.subcarriers(), d_format.preamble_symbols,
+    follow_phase(d_halves.data());
+    oqam_destagger(d_halves.data(), symbols, d_map.subcarriers(), d_format.preamble_symbols,
                    d_symbols.data());
     d_map.extract(d_symbols.data(), symbols, d_data.data());
     for (size_t l = 0; l < symbols; ++l)
-        d_map.extract(d_gains.data(), 1, &d_variances[l * d_map.data_size()]);
+        d_map.extract(d_subcarrier_variances.data(), 1, &d_variances[l * d_map.data_size()]);
     // The gain may have risen since the preamble, and loud symbols would all pass for noise.
     const float size = sampled_median(d_data.size(), [this](size_t i) { return power(d_data[i]); });
     if (size > 2)

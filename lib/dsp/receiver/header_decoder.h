@@ -16,12 +16,12 @@ class header_decoder
 public:
     header_decoder(const frame_format& format, size_t antennas);
 
-    /// Takes the header's half-symbol vectors, and uses them up.
+    /// Takes the header's half-symbol vectors.
     frame_header::bytes decode(per_antenna<cfloat*> vectors,
                                const preamble_matcher::channel_estimate& estimate);
 
 private:
-    void spread(const cfloat* at_tones, std::vector<cfloat>& at_subcarriers) const;
+    void spread(const cfloat* at_tones, cfloat* at_subcarriers) const;
     void equalize(per_antenna<cfloat*> vectors, const preamble_matcher::channel_estimate& estimate);
     void follow_phase(cfloat* vectors);
 
@@ -31,8 +31,10 @@ private:
     comb_pilots d_pilots;
     soft_demapper d_demapper;
     field_codec d_codec;
-    std::vector<cfloat> d_weights, d_channel, d_symbols, d_data, d_readings;
-    std::vector<float> d_gains, d_variances, d_soft_bits, d_unused;
+    /// A row of M values for each antenna.
+    matrix<cfloat> d_weights, d_channel;
+    std::vector<cfloat> d_halves, d_symbols, d_data, d_readings;
+    std::vector<float> d_subcarrier_variances, d_variances, d_soft_bits, d_unused;
 };
 
 } // namespace gr::fbmc_oqam::dsp

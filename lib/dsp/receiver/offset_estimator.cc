@@ -43,12 +43,15 @@ cdouble offset_estimator::measure_turns(const pilot_tones& tones, int lag)
 
 offset_estimator::line offset_estimator::fit_frequencies(const pilot_tones& tones)
 {
-    // The long lag is the more precise, and the short one tells which of its turns is meant.
     const int lag = std::min(8, tones.rows() / 2);
     const size_t pilots = d_plan.pilots.size();
-    const double rough = lag > 4 ? std::arg(measure_turns(tones, 3)) * lag / 3 : 0;
     const cdouble common = measure_turns(tones, lag);
-    const double common_angle = rough + std::remainder(std::arg(common) - rough, 2 * pi);
+    double common_angle = std::arg(common);
+    if (lag > 4 && std::abs(common_angle) > 1) { // A shorter lag tells which way round it went.
+        const double rough = std::arg(measure_turns(tones, 3)) * lag / 3;
+        common_angle = rough + std::remainder(common_angle - rough, 2 * pi);
+        measure_turns(tones, lag);
+    }
     double total = 0, k = 0, kk = 0, angle = 0, k_angle = 0, squares = 0;
     for (size_t p = 0; p < pilots; ++p) {
         const cdouble turn = cdouble(d_turns[0][p]) * std::conj(common);

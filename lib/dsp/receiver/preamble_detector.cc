@@ -10,6 +10,8 @@ namespace {
 constexpr float false_alarm_exponent = 12;
 /// Bins from one tone to the next.
 constexpr int tone_step = 4;
+/// Bins by which the spectrum is continued at either end, for bands that reach it.
+constexpr int overhang = 2 * simd::max_width;
 /// Bins that share a pair of beams.
 constexpr size_t beam_width = 2 * simd::max_width;
 
@@ -31,11 +33,15 @@ preamble_detector::preamble_detector(const frame_format& format, size_t antennas
     for (const float sign : d_pair_signs)
         d_pairs.push_back(std::abs(sign));
     d_threshold = false_alarm_exponent * pairs;
+    // The alternating sign puts the spectrum in rising order.
     for (const float weight : hann_taper(2 * d_subcarriers))
-        d_taper.insert(d_taper.end(), 2, weight);
+        d_taper.insert(d_taper.end(), 2, d_taper.size() % 4 ? -weight : weight);
     const size_t bins = round_up(bin_of(d_tones.back(), most_shift) + 1, simd::max_width);
-    for (auto& each : d_bins)
-        each.resize(bins);
+    for (size_t antenna = 0; antenna < antennas; ++antenna) {
+        d_spectra[antenna].resize(2 * d_subcarriers + 2 * overhang);
+        d_bins[antenna] =
+            &d_spectra[antenna][overhang + d_subcarriers + 2 * d_tones.front() - most_shift];
+    }
     d_beams.resize(ceil_div(bins, beam_width));
     d_phasors.resize(bins + simd::max_width);
     d_steps.resize(bins);
@@ -51,12 +57,11 @@ void preamble_detector::transform(windows window, int later)
                 unit.store(out + i, unit.load(in + i) * unit.load(taper + i));
             });
         });
-        const cfloat* spectrum = d_transform.execute();
-        for (int done = 0, count = int(d_steps.size()); done < count;) {
-            const int from = wrap(2 * d_tones.front() - most_shift + done, size);
-            const int run = std::min(count - done, size - from);
-            std::copy_n(spectrum + from, run, d_bins[antenna].data() + done);
-            done += run;
+        cfloat* spectrum = &d_spectra[antenna][overhang];
+        d_transform.execute(spectrum);
+        if (d_bins[antenna] < spectrum || d_bins[antenna] + d_steps.size() > spectrum + size) {
+            std::copy_n(spectrum, overhang, spectrum + size);
+            std::copy_n(spectrum + size - overhang, overhang, spectrum - overhang);
         }
     }
 }
@@ -82,7 +87,7 @@ void preamble_detector::form_beams()
 
 void preamble_detector::take_phases(size_t beam)
 {
-    simd::run([in = as_floats(d_bins[beam].data()), out = as_floats(d_phasors.data()),
+    simd::run([in = as_floats(d_bins[beam]), out = as_floats(d_phasors.data()),
                count = d_steps.size()](auto unit) {
         for (size_t i = 0; i < count; i += unit.width) {
             const auto [re, im] = unit.load_complex(in + 2 * i);
@@ -113,7 +118,7 @@ preamble_detector::sighting preamble_detector::examine(size_t beam)
 
     // Without noise, the skirts of the tones and of the preamble have the right phases too, so
     // size counts as well, through a root that no single bin can dominate.
-    simd::run([in = as_floats(d_bins[beam].data()), out = as_floats(d_steps.data()),
+    simd::run([in = as_floats(d_bins[beam]), out = as_floats(d_steps.data()),
                floats = 2 * d_steps.size()](auto unit) {
         for (size_t i = 0; i < floats; i += unit.width)
             unit.store(out + i, unit.rough_inverse_root(unit.rough_inverse_root(

@@ -35,6 +35,8 @@ public:
 
     preamble_detector(const frame_format& format, size_t antennas);
 
+    preamble_detector(const preamble_detector&) = delete;
+
     sighting execute(windows window);
     /// The carrier offset in subcarriers, given a sighting in this window. Reads M/4 samples more
     /// on either side.
@@ -61,8 +63,9 @@ private:
     float d_threshold;
     aligned_vector<float> d_taper;
     fft<float> d_transform;
+    per_antenna<aligned_vector<cfloat>> d_spectra;
     /// The bins that tones can fall on, in rising order; their phases; and the phase steps.
-    per_antenna<aligned_vector<cfloat>> d_bins;
+    per_antenna<cfloat*> d_bins{};
     aligned_vector<cfloat> d_phasors, d_steps;
     std::vector<beam_pair> d_beams;
     matrix<cfloat> d_sums;
