@@ -7,7 +7,7 @@
 namespace gr::fbmc_oqam::dsp {
 namespace {
 
-constexpr int pilot_passes = 4, data_passes = 6;
+constexpr int pilot_passes = 4, data_passes = 6, data_reach = 3;
 /// Independent cells that an R is averaged over at least; it then costs 0.2 dB. Neighbouring
 /// half-symbols overlap, so two are worth one.
 constexpr double least_cells = 24;
@@ -105,10 +105,11 @@ antenna_combiner::antenna_combiner(const carrier_plan& plan)
 bool antenna_combiner::pool_pilots(const covariance& guess, double cells)
 {
     const int pilots = int(d_depth.size());
-    // The band's mean leaves out the pilots that are much louder than most.
+    // A mean leaves out the pilots that are much louder than the rest of it.
     const covariance weight = guess.inverse();
     const auto loudness = [&](size_t p) { return weight.dot(d_pilot_measured.get(p)); };
-    const double loudest = sampled_median(pilots, loudness) * (1.5 + 4 / std::sqrt(cells));
+    const double spread = 1.5 + 4 / std::sqrt(cells),
+                 loudest = sampled_median(pilots, loudness) * spread;
     covariance band;
     int count = 0;
     for (int p = 0; p < pilots; ++p)
@@ -126,12 +127,16 @@ bool antenna_combiner::pool_pilots(const covariance& guess, double cells)
         for (int depth = 0; depth < 2; ++depth) {
             const int first = std::max(p - reaches[depth], 0),
                       end = std::min(p + reaches[depth] + 1, pilots);
-            covariance mean;
+            covariance sum;
+            int alike = 0;
             for (int near = first; near < end; ++near)
-                mean = mean + d_pilot_measured.get(near) * (1.0 / (end - first));
-            // A pilot that is like the band stays with it, whatever its neighbours suffer.
-            const bool is_unlike = differs(d_pilot_measured.get(p), band, 4 * cells) || depth > 0;
-            if (d_depth[p] == depth + 1 || (is_unlike && differs(mean, r, cells * (end - first)))) {
+                if (near == p || (loudness(near) < spread * spread * loudness(p) &&
+                                  loudness(p) < spread * spread * loudness(near))) {
+                    sum = sum + d_pilot_measured.get(near);
+                    ++alike;
+                }
+            const covariance mean = sum * (1.0 / alike);
+            if (d_depth[p] == depth + 1 || differs(mean, r, cells * alike)) {
                 r = mean;
                 d_depth[p] = std::max(d_depth[p], depth + 1);
             }
@@ -215,8 +220,16 @@ void antenna_combiner::learn_from_data(const input& in, size_t first_data_row, i
             if (const int bin = d_plan.bin(d_plan.data[i]);
                 d_inverse.get(bin).dot(d_measured.get(bin)) > 2.5 + 8 / std::sqrt(cells))
                 d_own.push_back(bin);
-        for (const int bin : d_own)
-            d_inverse.set(bin, d_measured.get(bin).inverse());
+        for (const int bin : d_own) {
+            // Until the decisions are right, the neighbours' cells help to find the direction.
+            covariance r = d_measured.get(bin), around;
+            for (int near = bin - data_reach; pass < data_passes / 2 && near <= bin + data_reach;
+                 ++near)
+                around = around + d_measured.get(wrap(near, d_plan.subcarriers));
+            if (around.trace() > 0)
+                r = around * (r.trace() / around.trace());
+            d_inverse.set(bin, r.inverse());
+        }
     }
 }
 
