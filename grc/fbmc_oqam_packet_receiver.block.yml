@@ -17,6 +17,12 @@ parameters:
     options: [dual_kalman_smoother, dual_kalman, dual_hinf, lmmse, rls, lms, ls]
     option_labels: [Dual Kalman smoother, Dual Kalman (paper), Dual H-infinity, LMMSE, RLS, LMS, LS]
     hide: part
+  - id: antennas
+    label: Antennas
+    dtype: int
+    default: '1'
+    options: ['1', '2']
+    hide: part
   - id: taps
     label: Taps per subcarrier
     dtype: int
@@ -32,6 +38,7 @@ parameters:
 inputs:
   - label: in
     dtype: complex
+    multiplicity: ${ antennas }
 
 outputs:
   - domain: message
@@ -46,11 +53,15 @@ outputs:
   - domain: message
     id: counters
     optional: true
+  - domain: message
+    id: noise
+    optional: true
 
 asserts:
   - ${ isinstance(profile, fbmc_oqam.Profile) }
   - ${ profile.occupied_carriers.size >= 40 }
   - ${ profile.pilot_pattern == 'comb' }
+  - ${ antennas in (1, 2) }
   - ${ taps in (1, 3, 5, 7, 9) }
   - ${ threads is None or threads in range(1, 17) }
 
@@ -61,14 +72,19 @@ templates:
         profile=${profile},
         method='${method}',
         taps=${taps},
-        threads=${threads})
+        threads=${threads},
+        antennas=${antennas})
 
 documentation: |
   Samples, at any level, to PDUs. It finds each frame's timing, carrier offset (up to 4 subcarriers), clock offset (up to 100 ppm) and DC offset by itself.
 
-  A PDU's metadata has snr_db, carrier_offset_hz, clock_offset_ppm, mcs, sample_index and, behind a USRP Source, rx_time.
+  It learns the noise of each subcarrier and moment, so coded packets survive other signals on part of the band, impulses and steps in the gain.
 
-  For every frame with a valid header, constellation and channel give PDUs of complex values for the QT GUI sinks, and counters gives packets_ok, packets_failed, headers_failed and headers_unsupported.
+  A PDU's metadata has snr_db, carrier_offset_hz, mcs, sample_index, clock_offset_ppm if the frame shows it, and, behind a USRP Source, rx_time.
+
+  For every frame that is decoded, constellation and channel give PDUs of complex values for the QT GUI sinks; noise gives floats, the noise and interference on each occupied subcarrier in dB above the signal; and counters gives packets_ok, packets_failed, headers_failed and headers_unsupported.
+
+  Antennas: two inputs gain 3 dB, and null an interferer from another direction. They must share their oscillator and sample clock, as a B210's do.
 
   Taps per subcarrier: 5 helps 64-QAM and above against long echoes.
 

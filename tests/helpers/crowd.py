@@ -4,12 +4,18 @@
 Frequencies are in cycles per sample. Each signal has unit power while it is on.
 """
 
+import air
 import numpy as np
 from scipy import fft, signal
 from support import noise
 
 POWER = 10**-1.4
 """Of our own frames."""
+
+
+def carrier(turns):
+    angle = (2 * np.pi * (turns - np.floor(turns))).astype(np.float32)
+    return np.cos(angle) + 1j * np.sin(angle)
 
 
 def band_noise(count, centre, width, seed=0):
@@ -22,7 +28,7 @@ def band_noise(count, centre, width, seed=0):
 def chirp(count, centre, width, seed=0, period=3000):
     """Sweeps up, and jumps back."""
     place = (np.arange(count) / period + np.random.default_rng(seed).random()) % 1
-    return np.exp(2j * np.pi * np.cumsum(centre + width * (place - 0.5)))
+    return carrier(np.cumsum(centre + width * (place - 0.5)))
 
 
 def qpsk(count, centre, width, seed=0):
@@ -32,35 +38,56 @@ def qpsk(count, centre, width, seed=0):
     slope = np.clip((np.abs(fft.fftfreq(16 * spacing)) * spacing - 0.325) / 0.35, 0, 1)
     pulse = fft.fftshift(fft.ifft(np.cos(np.pi / 2 * slope)).real)
     values = signal.upfirdn(pulse, symbols, spacing)[pulse.size :][:count]
-    return values / values.std() * np.exp(2j * np.pi * centre * np.arange(count))
+    return values / values.std() * carrier(centre * np.arange(count))
 
 
 def fsk(count, centre, width, seed=0):
     """Minimum-shift keying, whose main lobe has that width."""
     spacing = int(np.ceil(1.5 / width))
     signs = np.random.default_rng(seed).choice([-1, 1], count // spacing + 1)
-    return np.exp(2j * np.pi * np.cumsum(centre + signs.repeat(spacing)[:count] / (4 * spacing)))
+    return carrier(np.cumsum(centre + signs.repeat(spacing)[:count] / (4 * spacing)))
 
 
 KINDS = {"noise": band_noise, "chirp": chirp, "qpsk": qpsk, "fsk": fsk}
+PLACES = {
+    "one piece": [30],
+    "at the edge": [86],
+    "three pieces": [-60, 4, 50],
+    "six pieces on pilots": [-84, -44, -20, 12, 36, 68],
+}
+"""Subcarriers of the default profile."""
 
 
 def gate(count, mean_length, seed=0):
     """Switches on and off abruptly, after random times."""
     lengths = np.random.default_rng(seed).exponential(mean_length, 4 * count // mean_length + 20)
-    return np.searchsorted(np.cumsum(lengths), np.arange(count)) % 2
+    edges = np.minimum(np.cumsum(lengths).astype(int) + 1, count)
+    return (np.arange(edges.size) % 2 == 1).repeat(np.diff(edges, prepend=0))
+
+
+def pieces(profile, count, kind, centres, share=0.1, above_db=20, seed=0):
+    """At these subcarriers. Together they cover a share of the occupied band, and are so much
+    stronger than our frames."""
+    width = share * profile.occupied_carriers.size / profile.subcarriers / len(centres)
+    size = np.sqrt(POWER * 10 ** (above_db / 10) / len(centres))
+    return [
+        (size * KINDS[kind](count, centre / profile.subcarriers, width, 100 * seed + i + 1)).astype(
+            np.complex64
+        )
+        for i, centre in enumerate(centres)
+    ]
+
+
+def switched(signals, burst, seed=0):
+    """Their sum, with each coming and going after about `burst` samples; or steady for None."""
+    return sum(
+        each * gate(each.size, burst, 100 * seed + i) if burst else each
+        for i, each in enumerate(signals)
+    )
 
 
 def interferer(profile, count, kind, centres, share=0.1, above_db=20, burst=None, seed=0):
-    """Pieces at these subcarriers that together cover a share of the occupied band, and are so
-    much stronger than our frames. With `burst`, each comes and goes after about that many samples.
-    """
-    width = share * profile.occupied_carriers.size / profile.subcarriers / len(centres)
-    total = 0
-    for i, centre in enumerate(centres):
-        piece = KINDS[kind](count, centre / profile.subcarriers, width, seed=100 * seed + i + 1)
-        total = total + piece * (gate(count, burst, 100 * seed + i) if burst else 1)
-    return total * np.sqrt(POWER * 10 ** (above_db / 10) / len(centres))
+    return switched(pieces(profile, count, kind, centres, share, above_db, seed), burst, seed)
 
 
 def impulses(count, length, share=0.02, above_db=30, seed=0):
@@ -71,12 +98,17 @@ def impulses(count, length, share=0.02, above_db=30, seed=0):
     return is_hit * noise(seed + 7, count) * np.sqrt(POWER * 10 ** (above_db / 10))
 
 
-def gain_steps(frames, step_db, seed=0, within=None):
-    """For each frame, a gain that steps at a random sample, of its first `within` if given."""
-    rng = np.random.default_rng(seed)
-    return [
-        np.where(
-            np.arange(frame.size) < rng.integers(within or frame.size), 1, 10 ** (step_db / 20)
+def with_gain_steps(profile, frames, step_db, end, snr_db, within=None, seed=0):
+    """The gain steps at a random sample of each frame, or of its first `within`. The transmitter's
+    leaves the noise as it is, and the receiver's does not."""
+    rng, pieces = np.random.default_rng(seed), []
+    for frame in frames:
+        padded = air.shifted(profile, np.pad(frame, 700), rng.uniform(-4, 4))
+        gain = np.where(
+            np.arange(padded.size) < 700 + rng.integers(within or frame.size),
+            1,
+            10 ** (step_db / 20),
         )
-        for frame in frames
-    ]
+        hiss = air.with_noise(profile, 0 * padded, snr_db, rng.integers(2**32))
+        pieces.append(gain * padded + hiss * (gain if end == "receiver" else 1))
+    return np.concatenate(pieces)

@@ -2,6 +2,7 @@
 """The packet blocks against what the scheduler and their neighbours do."""
 
 import air
+import crowd
 import numpy as np
 import pmt
 import pytest
@@ -186,6 +187,38 @@ def test_metadata_displays_and_an_overflow():
     assert (receiver.counters()["packets_ok"], receiver.counters()["packets_failed"]) == (3, 1)
 
 
+@pytest.mark.parametrize("antennas", [1, 2])
+def test_the_noise_port_shows_an_interferer_where_it_is(antennas):
+    packets = air.payloads([3000] * 2)
+    samples = np.concatenate(air.frames(DEFAULT, packets))
+    samples = samples + crowd.interferer(DEFAULT, samples.size, "noise", [-40], 0.1, 0)
+    graph, receiver = gr.top_block(), fbmc_oqam.packet_receiver(DEFAULT, antennas=antennas)
+    for port in range(antennas):
+        graph.connect(source_of(air.with_noise(DEFAULT, samples, 20, port)), (receiver, port))
+    ports = {port: Messages(graph, receiver, port) for port in ("pdus", "noise", "channel")}
+    graph.run()
+    assert ports["pdus"].payloads == packets
+    distance = np.abs(DEFAULT.occupied_carriers + 40)
+    for (_, levels), (_, channel) in zip(ports["noise"].all, ports["channel"].all, strict=True):
+        assert levels[distance < 8].mean() == pytest.approx(10, abs=2)
+        assert levels[distance > 14] == pytest.approx(-20 - 3 * (antennas - 1), abs=2)
+        assert np.abs(channel.reshape(antennas, -1)[:, distance > 14]) == pytest.approx(
+            0.2304, rel=0.15
+        )
+
+
+@pytest.mark.parametrize("chunk", [7, 10**7])
+def test_two_inputs_of_unequal_length_end_with_the_shorter(chunk):
+    packets = air.payloads([100] * 3)
+    samples = np.concatenate(air.frames(DEFAULT, packets))
+    graph, receiver = gr.top_block(), fbmc_oqam.packet_receiver(DEFAULT, antennas=2)
+    graph.connect(source_of(np.pad(samples, (0, 300_000))), (receiver, 0))
+    graph.connect(source_of(1j * samples[:-200]), (receiver, 1))
+    messages = Messages(graph, receiver)
+    graph.run(chunk)
+    assert messages.payloads == packets
+
+
 @pytest.mark.parametrize(
     ("make", "message"),
     [
@@ -195,6 +228,10 @@ def test_metadata_displays_and_an_overflow():
         (lambda: fbmc_oqam.packet_receiver(Profile(32)), "24 occupied .* packets need 18"),
         (lambda: fbmc_oqam.packet_receiver(Profile(32768, 48)), "longest frame has"),
         (lambda: fbmc_oqam.packet_receiver(DEFAULT, threads=0), "threads is 0"),
+        (
+            lambda: fbmc_oqam.packet_receiver(DEFAULT, antennas=3),
+            "antennas is 3; it must be 1 or 2",
+        ),
     ],
 )
 def test_impossible_parameters_are_refused(make, message):

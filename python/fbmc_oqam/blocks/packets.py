@@ -48,11 +48,13 @@ class packet_transmitter(_native.PacketTransmitter):
 class packet_receiver(_native.PacketReceiver):
     """Samples, at any level, to PDUs on the port ``pdus``.
 
-    A PDU's metadata has ``snr_db``, ``carrier_offset_hz``, ``clock_offset_ppm``, ``mcs``,
-    ``sample_index`` and, if the stream carries time tags, ``rx_time``. For every frame with a
-    valid header, the ports ``constellation`` and ``channel`` give PDUs of complex values, and
-    ``counters`` gives what ``counters()`` returns: ``packets_ok``, ``packets_failed``,
-    ``headers_failed`` and ``headers_unsupported``.
+    A PDU's metadata has ``snr_db``, ``carrier_offset_hz``, ``mcs``, ``sample_index``,
+    ``clock_offset_ppm`` if the frame shows it, and ``rx_time`` if the stream carries time tags.
+
+    For every frame that is decoded, intact or not, there are PDUs for displays: ``constellation``
+    and ``channel`` give complex values, and ``noise`` gives the noise and interference on each
+    occupied subcarrier, in dB above the signal. ``counters`` gives what ``counters()`` returns:
+    ``packets_ok``, ``packets_failed``, ``headers_failed`` and ``headers_unsupported``.
 
     Args:
         profile: The link's profile.
@@ -60,6 +62,7 @@ class packet_receiver(_native.PacketReceiver):
         taps: Of the equalizer; see ``interpolating_equalizer``.
         threads: Payloads decoded at once, 1 to 16; the output is the same for any number.
             By default 1, or 2 for a profile above 15 MS/s.
+        antennas: Inputs, 1 or 2. Two must share their oscillator and their sample clock.
     """
 
     def __init__(
