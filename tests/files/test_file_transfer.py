@@ -177,6 +177,24 @@ def test_a_recording_decides_nothing_about_paths(run, tmp_path):
     assert "must name a file beside the metadata" in run("rx r out")[2]
 
 
+def test_two_channels_are_two_antennas(run, tmp_path):
+    run("tx in one.cf32 --mcs 16qam-1/2")
+    ours = np.fromfile(tmp_path / "one.cf32", np.complex64)
+    other = 0.2 * noise(0, ours.size)
+
+    def store(first, second, channels=2):
+        (8000 * np.c_[first, second].view(float)).astype("<i2").tofile(tmp_path / "r.sigmf-data")
+        fields = {"core:datatype": "ci16_le", "core:num_channels": channels}
+        (tmp_path / "r.sigmf-meta").write_text(json.dumps({"global": fields}))
+        return run("rx r out")
+
+    status, received, _ = store(ours + other, ours - other)
+    assert (status, received["samples"]) == (0, ours.size)
+    assert (tmp_path / "out").read_bytes() == DATA
+    assert "I and Q are swapped" in store(0 * other, ours.conj())[2]
+    assert "core:num_channels is 4; it must be between 1 and 2" in store(other, other, 4)[2]
+
+
 JSON = st.recursive(
     st.none() | st.integers() | st.floats() | st.text(max_size=5),
     lambda inner: st.lists(inner, max_size=3)

@@ -64,12 +64,12 @@ def _from_recording(
     with recordings.reading(arguments.recording, arguments.format) as recording:
         link_options.check_apart(recording.paths, [arguments.file])
         profile = _profile_for(arguments.profile, recording.metadata)
-        demodulator = modem.demodulator(profile)
+        demodulator = modem.demodulator(profile, antennas=recording.metadata.channels)
         # An interrupt ends the recording early; what has arrived is still worth keeping.
         with link_options.progress(recording.size) as bar, contextlib.suppress(KeyboardInterrupt):
             for block in recording.blocks():
-                samples = recording.metadata.sample_format.decode(block)
-                evidence.add(block, samples.size)
+                samples = recording.metadata.decode(block)
+                evidence.add(block, samples.shape[1])
                 for frame in demodulator.push(samples):
                     file.add(frame["payload"], evidence.samples)
                 bar.update(len(block))

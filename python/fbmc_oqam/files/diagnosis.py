@@ -1,13 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Why a recording gave no packets."""
 
+import dataclasses
 from collections.abc import Mapping
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..design import modem
 from ..design.profile import NAMES, Profile
-from .sample_formats import FORMATS, SampleFormat
+from .sample_formats import FORMATS
 from .sigmf_metadata import Metadata
 
 _KEPT_BYTES = 4 << 20
@@ -26,24 +28,27 @@ class Evidence:
             self.start += data
 
 
-def _score(samples: object, profile: Profile) -> int:
+def _score(samples: NDArray[np.complex64], profile: Profile) -> int:
     """Zero if no frame shows. A wrong sample format can leave headers, but seldom payloads."""
-    demodulator = modem.demodulator(profile, "lmmse")
+    demodulator = modem.demodulator(profile, "lmmse", antennas=len(samples))
     demodulator.push(samples)
     demodulator.finish()
     counters = demodulator.counters()
     return int(1000 * counters["packets_ok"] + counters["packets_failed"])
 
 
-def _better_reading(data: bytes, given: SampleFormat, profile: Profile) -> str | None:
+def _better_reading(data: bytes, given: Metadata, profile: Profile) -> str | None:
     """Another way to read the data that does show frames."""
     profiles = {Profile.named(name): [f"--profile {name}"] for name in NAMES} | {profile: []}
-    formats = {each: [f"--format {name}"] for name, each in FORMATS.items()} | {given: []}
+    formats = {
+        dataclasses.replace(given, sample_format=each): [f"--format {name}"]
+        for name, each in FORMATS.items()
+    } | {given: []}
     scores = {
         "the spectrum mirrored: I and Q are swapped": _score(given.decode(data).conj(), profile)
     }
-    for sample_format, flag in formats.items():
-        samples = sample_format.decode(data)
+    for reading, flag in formats.items():
+        samples = reading.decode(data)
         for candidate, option in profiles.items():
             if flag or option:
                 scores[" ".join(flag + option)] = _score(samples, candidate)
@@ -70,9 +75,9 @@ def explain(
         return "The recording is empty."
     seen = f"Read {evidence.samples} samples as {metadata.sample_format.sigmf_datatype}"
     data = bytes(evidence.start)
-    samples = metadata.sample_format.decode(data)
+    samples = metadata.decode(data)
     with np.errstate(all="ignore"):
-        is_silent = (samples == samples[:1]).all()
+        is_silent = (samples == samples[:, :1]).all()
     if is_silent:
         return f"{seen}. They are silence: check the radio's gain and antenna."
 
@@ -81,7 +86,7 @@ def explain(
     is_plausible = -200 < level < 120
     seen += f", at {level:.0f} dBFS" if is_plausible else ", with values that no radio gives"
     seen += f"; {counters['headers_failed']} possible preambles had no header."
-    cause = from_counters(counters) or _better_reading(data, metadata.sample_format, profile)
+    cause = from_counters(counters) or _better_reading(data, metadata, profile)
     if cause is None and not is_plausible:
         cause = "The sample format is probably wrong; give --format."
     if cause is None and metadata.sample_rate not in (None, profile.sample_rate):

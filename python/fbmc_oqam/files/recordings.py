@@ -36,7 +36,7 @@ class Recording:
         rest = b""
         while data := self.file.read1(_BLOCK_BYTES):
             data = rest + data
-            whole = len(data) - len(data) % self.metadata.sample_format.size
+            whole = len(data) - len(data) % self.metadata.instant_size
             rest = data[whole:]
             yield data[:whole]
 

@@ -5,6 +5,9 @@ import dataclasses
 import json
 from typing import Any, BinaryIO
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ..design import checks
 from ..design.profile import Profile
 from .sample_formats import BY_SIGMF_DATATYPE, SampleFormat
@@ -21,6 +24,18 @@ class Metadata:
     dataset: str | None = None
     """The name of the data file, if it is not the usual one."""
     header_bytes: int = 0
+    channels: int = 1
+    """Antennas. Their samples take turns."""
+
+    @property
+    def instant_size(self) -> int:
+        """Bytes in one sample of every channel."""
+        return self.channels * self.sample_format.size
+
+    def decode(self, data: bytes) -> NDArray[np.complex64]:
+        """A row for each channel, of the instants that are whole in the data."""
+        samples = self.sample_format.decode(data)
+        return samples[: samples.size - samples.size % self.channels].reshape(-1, self.channels).T
 
 
 def dumps(sample_format: SampleFormat, profile: Profile) -> bytes:
@@ -65,7 +80,9 @@ def _parse(document: Any) -> Metadata:
     if not isinstance(fields, dict):
         raise ValueError('there is no "global" object; SigMF metadata must have one')
     datatype = checks.choice("core:datatype", fields.get("core:datatype"), BY_SIGMF_DATATYPE)
-    checks.integer("core:num_channels", fields.get("core:num_channels", 1), 1, 1, " channel")
+    channels = checks.integer(
+        "core:num_channels", fields.get("core:num_channels", 1), 1, 2, " (one for each antenna)"
+    )
     rate, dataset = fields.get("core:sample_rate"), fields.get("core:dataset")
     if dataset is not None and (not isinstance(dataset, str) or set(dataset) & set("/\\\0")):
         raise ValueError(
@@ -80,4 +97,5 @@ def _parse(document: Any) -> Metadata:
         None if rate is None else checks.number("core:sample_rate", rate, 0),
         dataset,
         checks.integer("core:header_bytes", skipped, 0, 1 << 20),
+        channels,
     )
