@@ -29,9 +29,11 @@ def compiled(tmp_path_factory):
     return folder
 
 
-def run_example(folder, name, *words):
+def run_example(folder, name, *words, **variables):
     line = [sys.executable, f"{name}.py", *map(str, words)]
-    done = subprocess.run(line, cwd=folder, capture_output=True, text=True, timeout=100)
+    done = subprocess.run(
+        line, cwd=folder, env=os.environ | variables, capture_output=True, text=True, timeout=100
+    )
     assert done.returncode == 0 and "Traceback" not in done.stderr, done.stderr
     return done.stdout
 
@@ -41,6 +43,23 @@ def test_example_compiles(compiled, name):
     source = (compiled / f"{name}.py").read_text()
     assert "fbmc_oqam." in source
     compile(source, name, "exec")
+
+
+@pytest.mark.parametrize("name", [name for name in EXAMPLES if name.startswith("qt_")])
+def test_every_slider_can_be_moved(compiled, name):
+    """In a callback, Companion does not find a variable that is followed by a dot."""
+    script = f"""
+from PyQt5 import Qt
+import {name}
+application = Qt.QApplication([])
+graph = {name}.{name}()
+sliders = [key[1:-6] for key in vars(graph) if key.endswith("_range")]
+for slider in sliders:
+    getattr(graph, "set_" + slider)(7)
+print(len(sliders))
+"""
+    (compiled / f"move_{name}.py").write_text(script)
+    assert int(run_example(compiled, f"move_{name}", QT_QPA_PLATFORM="offscreen")) >= 2
 
 
 def test_headless_link_prints_the_rayleigh_ber(compiled):
