@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Prints the figures of docs/receiver.md: ``./run python tools/crowded_air.py``, in some minutes."""
+"""Prints the figures of docs/receiver.md: ``./run python tools/crowded_air.py``."""
 
 import sys
 from pathlib import Path
