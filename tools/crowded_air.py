@@ -31,13 +31,16 @@ def heard(inputs: list[Any], snr_db: float) -> Any:
 
 
 def interferers() -> None:
-    clean = air.with_noise(DEFAULT, air.scattered(DEFAULT, FRAMES, SEED), 25, SEED)
+    clean = crowd.on_air(DEFAULT, FRAMES, 25, SEED)
     for place, centres in crowd.PLACES.items():
         kinds = [
             crowd.pieces(DEFAULT, clean.size, kind, centres, seed=SEED) for kind in crowd.KINDS
         ]
         for burst in (None, 3000, 1000, 300):
-            counts = (lost(clean + crowd.switched(each, burst, SEED)) for each in kinds)
+            counts = (
+                lost(crowd.mistuned(DEFAULT, clean + crowd.switched(each, burst, SEED)))
+                for each in kinds
+            )
             print(f"{place}, switched every {burst}:", *counts)
     beside = crowd.interferer(DEFAULT, clean.size, "noise", [30], above_db=0, seed=SEED)
     for length in (1, 10, 100):

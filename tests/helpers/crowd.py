@@ -4,6 +4,8 @@
 Frequencies are in cycles per sample. Each signal has unit power while it is on.
 """
 
+import functools
+
 import air
 import numpy as np
 from scipy import fft, signal
@@ -48,14 +50,35 @@ def fsk(count, centre, width, seed=0):
     return carrier(np.cumsum(centre + signs.repeat(spacing)[:count] / (4 * spacing)))
 
 
-KINDS = {"noise": band_noise, "chirp": chirp, "qpsk": qpsk, "fsk": fsk}
-PLACES = {
-    "one piece": [30],
-    "at the edge": [86],
-    "three pieces": [-60, 4, 50],
-    "six pieces on pilots": [-84, -44, -20, 12, 36, 68],
+def ofdm(count, centre, width, seed=0):
+    """With a prefix, symbols of 288 samples, and no filter: its skirts cover the whole band."""
+    carriers = np.arange(max(int(256 * width), 1))
+    grid = np.zeros((count // 288 + 1, 256), np.complex64)
+    grid[:, carriers] = 1j ** np.random.default_rng(seed).integers(0, 4, (len(grid), carriers.size))
+    values = fft.ifft(grid)[:, np.r_[224:256, :256]].ravel()[:count]
+    return values / values.std() * carrier((centre - carriers.mean() / 256) * np.arange(count))
+
+
+def tone(count, centre, width, seed=0):
+    return carrier(centre * np.arange(count) + np.random.default_rng(seed).random())
+
+
+KINDS = {
+    "noise": band_noise,
+    "chirp": chirp,
+    "qpsk": qpsk,
+    "fsk": fsk,
+    "tone": tone,
+    "fast chirp": functools.partial(chirp, period=256),
+    "ofdm": ofdm,
 }
-"""Subcarriers of the default profile."""
+PLACES = {
+    "one piece": [28],
+    "at the edge": [86],
+    "three pieces": [-20, -12, 50],
+    "six pieces on pilots": [-92, -44, -36, 12, 60, 68],
+}
+"""Subcarriers of the default profile, whose pilots are 4, 12, 20 and so on."""
 
 
 def gate(count, mean_length, seed=0):
@@ -96,6 +119,19 @@ def impulses(count, length, share=0.02, above_db=30, seed=0):
     is_hit = np.zeros(count, bool)
     is_hit[(starts[:, None] + np.arange(length)).ravel()] = True
     return is_hit * noise(seed + 7, count) * np.sqrt(POWER * 10 ** (above_db / 10))
+
+
+def on_air(profile, frames, snr_db, seed=0):
+    """With random gaps, and no carrier offset yet, so that an interferer keeps its subcarriers."""
+    gaps = np.random.default_rng(seed).integers(0, 3 * profile.subcarriers, len(frames))
+    samples = np.concatenate(
+        [np.pad(frame, (gap, 0)) for frame, gap in zip(frames, gaps, strict=True)]
+    )
+    return air.with_noise(profile, samples, snr_db, seed).astype(np.complex64)
+
+
+def mistuned(profile, samples, subcarriers=1.3):
+    return samples * carrier(subcarriers / profile.subcarriers * np.arange(samples.size))
 
 
 def with_gain_steps(profile, frames, step_db, end, snr_db, within=None, seed=0):

@@ -23,7 +23,7 @@ FRAMES = air.frames(DEFAULT, PACKETS)
 
 @functools.cache
 def on_air():
-    return air.with_noise(DEFAULT, air.scattered(DEFAULT, FRAMES), 25)
+    return crowd.on_air(DEFAULT, FRAMES, 25)
 
 
 def lost(samples, packets=PACKETS, profile=DEFAULT, **options):
@@ -37,6 +37,31 @@ def lost(samples, packets=PACKETS, profile=DEFAULT, **options):
 @pytest.mark.parametrize("kind", crowd.KINDS)
 def test_20_db_more_power_on_a_tenth_of_the_band(kind, place, burst):
     other = crowd.interferer(DEFAULT, on_air().size, kind, crowd.PLACES[place], burst=burst)
+    # Cut into pieces, these two have skirts that cover far more than a tenth of the band.
+    is_wider = kind in ("ofdm", "fast chirp") and len(crowd.PLACES[place]) > 1
+    assert lost(crowd.mistuned(DEFAULT, on_air() + other)) <= (20 if is_wider else 2)
+
+
+@pytest.mark.parametrize(("kind", "above_db"), [("noise", 20), ("tone", 20), ("tone", 0)])
+def test_half_of_the_pilots_may_be_hit(kind, above_db):
+    other = crowd.interferer(DEFAULT, on_air().size, kind, range(-92, 93, 16), above_db=above_db)
+    assert lost(on_air() + other) <= 2
+
+
+@pytest.mark.parametrize(
+    ("centres", "dwell"),
+    [([28, None], 100), ([28, None], 200), ([-70, -30, 5, 40, 75], 1000)],
+    ids=["on and off", "more slowly", "hops"],
+)
+def test_an_interferer_that_changes_many_times_in_a_frame(centres, dwell):
+    count = on_air().size
+    turn = np.arange(count) // dwell
+    turn = np.random.default_rng(0).integers(0, 5, count)[turn] if len(centres) > 2 else turn % 2
+    other = sum(
+        crowd.interferer(DEFAULT, count, "noise", [centre], seed=i) * (turn == i)
+        for i, centre in enumerate(centres)
+        if centre
+    )
     assert lost(on_air() + other) <= 2
 
 
@@ -44,7 +69,7 @@ def test_20_db_more_power_on_a_tenth_of_the_band(kind, place, burst):
 @pytest.mark.parametrize("share", [0.003, 0.04])
 def test_narrower_and_weaker_signals(share, above_db):
     other = crowd.interferer(DEFAULT, on_air().size, "noise", [28], share, above_db)
-    assert lost(on_air() + other) == 0
+    assert lost(crowd.mistuned(DEFAULT, on_air() + other)) == 0
 
 
 @pytest.mark.parametrize("above_db", [12, 30])

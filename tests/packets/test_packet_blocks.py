@@ -207,6 +207,18 @@ def test_the_noise_port_shows_an_interferer_where_it_is(antennas):
         )
 
 
+def test_the_noise_port_gives_the_mean_over_the_frame():
+    samples = air.frames(DEFAULT, air.payloads([3000]))[0]
+    is_on = np.sin(np.arange(samples.size) / 700).clip(0.6, 0.8) / 0.2 - 3
+    other = crowd.interferer(DEFAULT, samples.size, "noise", [-40], 0.1, 10) * is_on
+    graph, receiver = gr.top_block(), fbmc_oqam.packet_receiver(DEFAULT)
+    graph.connect(source_of(air.with_noise(DEFAULT, samples + other, 20)), receiver)
+    shown = Messages(graph, receiver, "noise")
+    graph.run()
+    levels = shown.all[0][1][np.abs(DEFAULT.occupied_carriers + 40) < 8]
+    assert levels.mean() == pytest.approx(20 + power_db(is_on), abs=2)
+
+
 @pytest.mark.parametrize("chunk", [7, 10**7])
 def test_two_inputs_of_unequal_length_end_with_the_shorter(chunk):
     packets = air.payloads([100] * 3)

@@ -42,7 +42,7 @@ def test_16qam_over_fast_fading():
 def test_no_wrong_packet_at_the_edge_of_reception():
     packets = air.payloads([20] * 1500)
     samples = air.with_noise(
-        DEFAULT, np.concatenate(air.frames(DEFAULT, packets, "256qam-3/4")), 14
+        DEFAULT, np.concatenate(air.frames(DEFAULT, packets, "256qam-3/4")), 13
     )
     assert 0.02 < share_delivered(samples, packets) < 0.98
 

@@ -25,11 +25,12 @@ float mean(const float* values, size_t count)
     return sum / count;
 }
 
-float median(const std::array<float, 64>& values, size_t count)
+float quantile(const std::array<float, 64>& values, size_t count, float share)
 {
     // For so few, counting every rank in vectors beats the branches of a selection.
     float result = 0;
-    simd::run([&values, count, &result](auto unit) {
+    simd::run([&values, count, &result,
+               most_above = uint32_t(count - 1 - size_t(share * count))](auto unit) {
         using vector = typename decltype(unit)::vector;
         using bits = typename simd::floats<unit.width>::bits;
         vector negated = vector{} - HUGE_VALF;
@@ -38,7 +39,7 @@ float median(const std::array<float, 64>& values, size_t count)
             bits above{};
             for (size_t j = 0; j < count; ++j)
                 above += bits(candidates - values[j]) >> 31;
-            const bits is_too_low = bits{} - ((uint32_t(count - 1) / 2 - above) >> 31);
+            const bits is_too_low = bits{} - ((most_above - above) >> 31);
             negated = unit.max(
                 negated, vector((bits(-candidates) & ~is_too_low) | (bits(negated) & is_too_low)));
         }

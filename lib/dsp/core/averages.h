@@ -13,13 +13,13 @@ double energy(const cfloat* values, size_t count);
 
 float mean(const float* values, size_t count);
 
-/// The middle one of the first `count`, or the upper of the middle two. Zero if there is none.
-float median(const std::array<float, 64>& values, size_t count);
+/// The one of the first `count` that has this share of them below it. Zero if there is none.
+float quantile(const std::array<float, 64>& values, size_t count, float share);
 
-/// The median of value(row, column) over a table, or of 63 of its cells, spread evenly over the
+/// A quantile of value(row, column) over a table, or of 63 of its cells, spread evenly over the
 /// columns and scattered over the rows.
 template <class Value>
-float sampled_median(size_t rows, size_t columns, Value value)
+float sampled_quantile(float share, size_t rows, size_t columns, Value value)
 {
     constexpr size_t most = 63;
     std::array<float, most + 1> sample{};
@@ -28,14 +28,14 @@ float sampled_median(size_t rows, size_t columns, Value value)
         sample[i] = size < most ? value(i % rows, i / rows)
                                 : value((i * 40503 & 0xFFFF) * rows >> 16,
                                         (2 * i + 1) * columns / (2 * most));
-    return median(sample, size);
+    return quantile(sample, size, share);
 }
 
-/// The same for value(0) ... value(count - 1).
+/// Likewise, the median of value(0) ... value(count - 1).
 template <class Value>
 float sampled_median(size_t count, Value value)
 {
-    return sampled_median(1, count, [&](size_t, size_t i) { return value(i); });
+    return sampled_quantile(0.5f, 1, count, [&](size_t, size_t i) { return value(i); });
 }
 
 /// Averages each column over an odd `span` of rows, the outer two at half weight.

@@ -144,7 +144,8 @@ double pilot_estimator::estimate(int rows, index_run wanted)
     double noise = 0;
     if (oqam()) {
         d_reader->cancel_interference(d_window, rows);
-        noise = d_screen ? d_screen->execute(d_window, d_reader->residual_squares(), rows, wanted)
+        noise = d_screen ? d_screen->execute(d_window, d_reader->residual_squares(), rows, wanted,
+                                             d_level)
                          : d_reader->noise(rows, wanted);
     }
     const bool from_floor = !oqam() && !d_settings.noise_variance;

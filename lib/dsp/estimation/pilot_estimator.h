@@ -60,8 +60,7 @@ public:
     /// From now on, OQAM pilots that interference spoils are mended, and their noise does not
     /// count. Bursts must be whole symbols.
     void screen_pilots() { d_screen.emplace(d_combs); }
-    /// Then, what the last chunk showed: see pilot_screen.
-    const std::vector<float>& interference() const { return d_screen->interference(); }
+    pilot_screen& screen() { return *d_screen; }
     /// Starts a new burst, with nothing learned.
     void reset();
 

@@ -1,26 +1,27 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/waveform/carrier_plan.h"
 #include "noise_map.h"
+#include "reading_predictor.h"
 
 namespace gr::fbmc_oqam::dsp {
 
 /// Finds the readings of OQAM pilots that interference has spoiled, and mends them.
 ///
-/// A spoiled reading moves towards what the others say of it: first those of the same pilot, by a
-/// Kalman smoother for a random walk, and then, if that leaves it uncertain, those of the pilots
-/// nearby, by a Wiener filter. Any estimator can follow, as if all readings were alike.
+/// A spoiled reading moves towards what the others say of it, so that any estimator can follow as
+/// if all readings were alike.
 class pilot_screen
 {
 public:
-    explicit pilot_screen(std::vector<index_run> combs);
+    explicit pilot_screen(const std::vector<index_run>& combs);
 
+    /// For the caller to fill: the power of the data around each pilot in the next wanted rows.
+    std::vector<float>& surroundings() { return d_surroundings; }
     /// Takes cleaned readings, and the squares of their residuals, whose mean is their variance.
-    /// Rows are half-symbols, an even number of them.
+    /// Rows are half-symbols, an even number of them. Their powers have been divided by `level`.
     /// @returns the noise variance of the sound readings among the wanted rows.
     double execute(matrix<cfloat>& readings, const matrix<float>& squares, int rows,
-                   index_run wanted);
+                   index_run wanted, double level);
 
     /// Whether anything was mended.
     bool has_mended() const { return d_has_mended; }
@@ -33,14 +34,11 @@ private:
     bool find_noisy(const matrix<float>& squares, int rows);
     void measure_noise(const matrix<float>& squares, int rows, index_run wanted);
     bool spare_strong(const matrix<cfloat>& readings, int rows);
-    bool find_tones(const matrix<cfloat>& readings, int rows);
-    float drift(const matrix<cfloat>& readings, int rows) const;
-    void predict_in_time(const matrix<cfloat>& readings, int rows);
-    cfloat neighbour_correlation(int rows) const;
-    void mend(matrix<cfloat>& readings, int rows, index_run comb, cfloat correlation);
+    bool find_tones(const matrix<cfloat>& readings, int rows, index_run wanted, double level);
+    void mend(matrix<cfloat>& readings, int rows);
 
-    std::vector<index_run> d_combs;
     int d_pilots;
+    reading_predictor d_predictor;
     noise_map d_map;
     bool d_has_mended = false;
     /// The typical power of a reading, the noise of a sound one, and the variance that a factor
@@ -48,11 +46,10 @@ private:
     float d_level = 0, d_noise = 0, d_unit = 0;
     /// By symbol.
     matrix<float> d_ratios, d_factors;
-    /// By half-symbol: what each pilot's own readings say, and its variance.
-    matrix<cfloat> d_predictions;
+    /// By half-symbol.
     matrix<float> d_variances, d_doubts;
     aligned_vector<float> d_power;
-    std::vector<float> d_interference;
+    std::vector<float> d_interference, d_surroundings;
 };
 
 } // namespace gr::fbmc_oqam::dsp

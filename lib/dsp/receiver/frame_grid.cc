@@ -38,6 +38,13 @@ frame_grid::frame_grid(const carrier_plan& plan, size_t antennas,
         d_branches.push_back(std::make_unique<branch>(
             plan, estimation, equalization, d_combiner ? pilot_estimator::latency : batch));
     const auto& pilots = plan.pilots;
+    const auto data_near = [&](int k) {
+        return plan.bin(*std::min(std::lower_bound(plan.data.begin(), plan.data.end(), k),
+                                  plan.data.end() - 1));
+    };
+    for (const int k : pilots)
+        d_sides.emplace_back(data_near(k - plan.pilot_spacing / 2),
+                             data_near(k + (plan.pilot_spacing + 1) / 2));
     for (const int k : plan.data) {
         const int next = int(std::lower_bound(pilots.begin(), pilots.end(), k) - pilots.begin());
         const int below = std::max(next - 1, 0), above = std::min(next, int(pilots.size()) - 1);
@@ -47,18 +54,38 @@ frame_grid::frame_grid(const carrier_plan& plan, size_t antennas,
     }
 }
 
+/// For each pilot, the greater of the powers of two data subcarriers, one on each side.
+void frame_grid::measure_surroundings(const cfloat* vectors, size_t rows,
+                                      std::vector<float>& powers) const
+{
+    const size_t size = d_plan.subcarriers, step = rows < 32 ? 1 : 2;
+    const auto power_of = [=](int bin) {
+        float sum = 0;
+        for (size_t row = 0; row < rows; row += step)
+            sum += power(vectors[row * size + bin]);
+        return sum / ceil_div(rows, step);
+    };
+    float above = 0;
+    for (size_t p = 0; p < powers.size(); ++p) {
+        const bool is_shared = p > 0 && d_sides[p].first == d_sides[p - 1].second;
+        const float below = is_shared ? above : power_of(d_sides[p].first);
+        above = power_of(d_sides[p].second);
+        powers[p] = std::max(below, above);
+    }
+}
+
 /// With one antenna: the noise between two pilots is that of the quieter, and the estimate's
 /// error adds to it.
 void frame_grid::expect_noise(size_t rows)
 {
-    const branch& only = *d_branches[0];
+    branch& only = *d_branches[0];
     const size_t pilots = d_pilot_errors.size();
     std::fill(d_pilot_errors.begin(), d_pilot_errors.end(), 0);
     for (size_t row = 0; row < rows; ++row)
         std::transform(d_pilot_errors.begin(), d_pilot_errors.end(), &only.errors[row * pilots],
                        d_pilot_errors.begin(), std::plus<>());
     const float noise = only.noise[0], scale = 1 / (noise * rows + 1e-37f);
-    const auto& interference = only.estimator.interference();
+    const auto& interference = only.estimator.screen().interference();
     for (size_t i = 0; i < d_places.size(); ++i) {
         const auto [below, above, share] = d_places[i];
         const float steady = std::min(interference[below], interference[above]);
@@ -258,7 +285,10 @@ float* frame_grid::execute(per_antenna<cfloat*> vectors, const beam_pair& beams,
 
     for (size_t done = 0; done < rows;) {
         const size_t ready = d_branches[0]->estimator.ready(true);
-        for (const auto& each : d_branches) {
+        for (size_t antenna = 0; antenna < d_branches.size(); ++antenna) {
+            const auto& each = d_branches[antenna];
+            measure_surroundings(vectors[antenna] + done * d_plan.subcarriers, ready,
+                                 each->estimator.screen().surroundings());
             each->estimator.pull(true, each->estimates.data(), each->errors.data(),
                                  each->noise.data());
             each->equalize.set_delay_profile(each->estimator.delay_profile());

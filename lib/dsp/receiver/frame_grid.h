@@ -60,6 +60,7 @@ private:
         aligned_vector<float> variances;
     };
 
+    void measure_surroundings(const cfloat* vectors, size_t rows, std::vector<float>& powers) const;
     void expect_noise(size_t rows);
     void equalize(size_t first_row, size_t rows);
     void finish();
@@ -80,6 +81,8 @@ private:
         float share;
     };
     std::vector<between> d_places;
+    /// For each pilot: the bins of the data subcarriers half way to its neighbours.
+    std::vector<std::pair<int, int>> d_sides;
 
     /// The frame in hand.
     per_antenna<cfloat*> d_vectors{};

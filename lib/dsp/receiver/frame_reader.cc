@@ -35,8 +35,16 @@ void frame_reader::derotate(const source& in, int64_t first, size_t count, cfloa
     std::fill(out + live, out + count, 0);
     if (live == 0)
         return;
-    simd::run([=, from = as_floats(in.samples.at(first)), carrier = as_floats(d_carrier.data()),
-               dc = offsets.dc[in.antenna],
+    const cfloat* samples = in.samples.at(first);
+    cfloat dc = offsets.dc[in.antenna];
+    if (!in.repairs.changes_nothing()) {
+        std::transform(samples, samples + live, out, [=](cfloat x) { return x - dc; });
+        in.repairs.apply(in.antenna, first, live, out);
+        samples = out;
+        dc = 0;
+    }
+    simd::run([=, from = as_floats(samples), carrier = as_floats(d_carrier.data()),
+
                start = std::polar(1.0, step * (first - offsets.origin)),
                turn = std::polar(1.0, step * carrier_block)](auto) {
         cdouble phasor = start;
@@ -54,7 +62,6 @@ void frame_reader::derotate(const source& in, int64_t first, size_t count, cfloa
             }
         }
     });
-    in.repairs.apply(in.antenna, first, live, out);
 }
 
 void frame_reader::restore(const source& in, int64_t start, size_t from, size_t count, cfloat* out)

@@ -6,9 +6,9 @@
 namespace gr::fbmc_oqam::dsp {
 
 /// Scales rows of two antennas' values to about unit power, and turns down those that are too
-/// loud to be ours: above four times the median power, the louder a value is the less it counts.
-/// With one antenna, x and y are the same table. If there are `gains`, they get the factor by
-/// which each value was turned down, as their real and their imaginary part.
+/// loud to be ours: above six times the power that a third of them are below, the louder a value is
+/// the less it counts. With one antenna, x and y are the same table. If there are `gains`, they get
+/// the factor by which each value was turned down, as their real and their imaginary part.
 /// @returns the scale.
 float limit_loud_values(matrix<cfloat>& x, matrix<cfloat>& y, int first_row, int rows,
                         size_t columns, matrix<cfloat>* gains = nullptr);

@@ -10,7 +10,7 @@ constexpr double known_clock_offset = 20e-6;
 
 payload_decoder::payload_decoder(const frame_format& format, const receiver_settings& settings)
     : d_format(format), d_repairs(format.plan.subcarriers), d_reader(format),
-      d_tones(format.plan, settings.antennas), d_offsets(format.plan),
+      d_tones(format.plan, settings.antennas), d_offsets(format.plan), d_turner(format.plan),
       d_grid(format.plan, settings.antennas, settings.estimation, settings.equalization),
       d_codec(format.plan.data.size())
 {
@@ -21,7 +21,7 @@ per_antenna<cfloat*> payload_decoder::read(const antenna_samples& samples, frame
                                            int64_t limit)
 {
     const size_t rows = 2 * d_format.symbols(d_frame.header);
-    const auto vectors = d_reader.read(samples, d_repairs, place, 0, rows, limit);
+    auto vectors = d_reader.read(samples, d_repairs, place, 0, rows, limit);
     d_tones.execute(vectors, rows);
     d_offsets.execute(d_tones);
     d_frame.carrier_offset =
@@ -30,17 +30,22 @@ per_antenna<cfloat*> payload_decoder::read(const antenna_samples& samples, frame
     d_frame.clock_offset =
         measured.deviation <= known_clock_offset ? std::optional(measured.value) : std::nullopt;
 
-    // Small offsets only turn each subcarrier slowly, which the estimator follows. Reading again
+    // Small offsets only turn each subcarrier slowly, which is cheap to undo. Reading again
     // pays once subcarriers move by this share of their spacing, or the last symbol of its length.
     const double tolerable = 0.06 / (1 << d_frame.header.scheme.bits_per_symbol / 2);
     const auto& occupied = d_format.plan.occupied;
     const int lever = std::max({-occupied.front(), occupied.back(), int(rows / 2)});
     const double clock = d_offsets.likely_clock_offset();
     place.offsets.clock = std::abs(clock) * lever > tolerable ? clock : 0;
-    if (place.offsets.clock == 0 && std::abs(d_offsets.carrier_offset()) <= tolerable)
-        return vectors;
-    place.offsets.frequency = d_frame.carrier_offset;
-    return d_reader.read(samples, d_repairs, place, 0, rows, limit);
+    double carrier_left = d_offsets.carrier_offset();
+    if (place.offsets.clock != 0 || std::abs(carrier_left) > tolerable) {
+        place.offsets.frequency = d_frame.carrier_offset;
+        carrier_left = 0;
+        vectors = d_reader.read(samples, d_repairs, place, 0, rows, limit);
+    }
+    for (size_t antenna = 0; antenna < samples.size(); ++antenna)
+        d_turner.execute(vectors[antenna], rows, carrier_left, clock - place.offsets.clock);
+    return vectors;
 }
 
 bool payload_decoder::decode(const antenna_samples& samples, const frame_place& place,

@@ -5,6 +5,7 @@
 #include "frame_grid.h"
 #include "frame_reader.h"
 #include "offset_estimator.h"
+#include "subcarrier_turner.h"
 
 namespace gr::fbmc_oqam::dsp {
 
@@ -51,6 +52,7 @@ private:
     frame_reader d_reader;
     pilot_tones d_tones;
     offset_estimator d_offsets;
+    subcarrier_turner d_turner;
     frame_grid d_grid;
     field_codec d_codec;
     received_frame d_frame;

@@ -62,7 +62,7 @@ float jump_at(const sample_store& samples, int64_t at)
 sample_repairs::sample_repairs(int subcarriers)
     : d_spacing(std::max(subcarriers / 4, 64) / cell_size),
       d_longest(std::max(5 * subcarriers / 8, 160) / cell_size + 1),
-      d_span(std::max(2 * subcarriers, 512) / cell_size)
+      d_span(std::max(2 * subcarriers, 512) / cell_size), d_click_finder(subcarriers)
 {
     const int length = subcarriers / 6;
     for (int i = 0; i < length; ++i)
@@ -162,6 +162,8 @@ void sample_repairs::extend(const antenna_samples& samples, stretch within)
         else
             d_blanks[kept++] = blank;
     d_blanks.resize(kept);
+    if (d_plan == plan::cancel_clicks)
+        find_clicks(samples, within);
 }
 
 void sample_repairs::find_steps(const sample_store& samples, size_t antenna, stretch within,
@@ -220,6 +222,19 @@ void sample_repairs::find_steps(const sample_store& samples, size_t antenna, str
                   d_steps.end());
 }
 
+bool sample_repairs::find_clicks(const antenna_samples& samples, stretch within)
+{
+    d_clicks_first = within.first;
+    bool is_any = false;
+    for (size_t antenna = 0; antenna < samples.size(); ++antenna) {
+        if (!d_click_finder.execute(samples[antenna].at(within.first), within.end - within.first,
+                                    d_clicks[antenna]))
+            d_clicks[antenna].clear();
+        is_any |= !d_clicks[antenna].empty();
+    }
+    return is_any;
+}
+
 void sample_repairs::start(const antenna_samples& samples, stretch within)
 {
     d_plan = plan::blank_impulses;
@@ -230,6 +245,11 @@ void sample_repairs::start(const antenna_samples& samples, stretch within)
 bool sample_repairs::next(const antenna_samples& samples, stretch within, stretch steady)
 {
     if (d_plan == plan::blank_impulses) {
+        d_plan = plan::cancel_clicks;
+        if (find_clicks(samples, within))
+            return true;
+    }
+    if (d_plan == plan::cancel_clicks) {
         for (size_t antenna = 0; antenna < samples.size(); ++antenna)
             find_steps(samples[antenna], antenna, within, steady);
         d_plan = plan::undo_steps;
@@ -279,6 +299,13 @@ void sample_repairs::apply(size_t antenna, int64_t first, size_t count, cfloat* 
 {
     if (changes_nothing())
         return;
+    if (d_plan == plan::cancel_clicks) {
+        const auto& clicks = d_clicks[antenna];
+        const int64_t end = std::min<int64_t>(first + count, d_clicks_first + clicks.size());
+        for (int64_t i = std::max(first, d_clicks_first); i < end; ++i)
+            samples[i - first] -= clicks[i - d_clicks_first];
+        return;
+    }
     if (d_plan == plan::undo_steps)
         undo_steps(antenna, first, count, samples);
     const bool softens = d_plan == plan::soften_edges;

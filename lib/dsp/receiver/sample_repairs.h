@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "sample_store.h"
+#include "antenna_pair.h"
+#include "click_finder.h"
 
 namespace gr::fbmc_oqam::dsp {
 
@@ -24,7 +25,9 @@ public:
         /// Bursts 12 dB or more above the level on both sides of them, and no longer than 5M/8
         /// or 160 samples, become zeros. What hits one antenna is blanked on all.
         blank_impulses,
-        /// Abrupt changes of 6 dB or more in an antenna's level are undone as well.
+        /// In place of that, what click_finder finds is subtracted.
+        cancel_clicks,
+        /// Impulses are blanked, and abrupt changes of 6 dB or more in an antenna's level undone.
         undo_steps,
         /// The samples fade to zero at those changes and at long blanks. That costs some of our
         /// signal, and keeps a far stronger one within a few subcarriers of its own band.
@@ -36,7 +39,7 @@ public:
 
     /// Takes the first plan.
     void start(const antenna_samples& samples, stretch within);
-    /// Looks for impulses again, in a longer stretch.
+    /// Looks for impulses and clicks again, in a longer stretch.
     void extend(const antenna_samples& samples, stretch within);
     /// Takes the next plan that makes a difference, if there is one. The frame is at full power in
     /// `steady`; before that only a drop counts as a step, and after it only a rise.
@@ -46,7 +49,8 @@ public:
 
     bool changes_nothing() const
     {
-        return d_plan == plan::nothing || (d_blanks.empty() && d_steps.empty());
+        return d_plan == plan::nothing ||
+               (d_plan != plan::cancel_clicks && d_blanks.empty() && d_steps.empty());
     }
     /// Mends a copy of an antenna's samples from `first` on.
     void apply(size_t antenna, int64_t first, size_t count, cfloat* samples) const;
@@ -59,6 +63,7 @@ private:
         float size;
     };
 
+    bool find_clicks(const antenna_samples& samples, stretch within);
     void undo_steps(size_t antenna, int64_t first, size_t count, cfloat* samples) const;
     void fade_around(stretch gap, int64_t first, size_t count, cfloat* samples) const;
     void blank_to_its_ends(const sample_store& samples, int64_t first_cell, int64_t end_cell,
@@ -76,6 +81,10 @@ private:
     plan d_plan = plan::nothing;
     std::vector<stretch> d_blanks;
     std::vector<step> d_steps;
+    click_finder d_click_finder;
+    /// From sample d_clicks_first on.
+    per_antenna<aligned_vector<cfloat>> d_clicks;
+    int64_t d_clicks_first = 0;
     aligned_vector<float> d_levels, d_around;
 };
 

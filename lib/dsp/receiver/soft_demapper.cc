@@ -162,10 +162,16 @@ void soft_demapper::execute(const cfloat* symbols, const float* variances, int r
                 const float raised = tables[axis_bits - 1](factor * (variances[cell] + harmless));
                 const float ratio =
                     std::max(finite_or_zero(raised / (variances[cell] + 1e-12f)), 0.01f);
-                mean_factors[i] += (ratio - 1) / (2 * rows);
+                mean_factors[i] += (d_own[half][i] * d_map.column_factors()[i] - 1) / (2 * rows);
                 for (int bit = 0; bit < axis_bits; ++bit)
                     soft_bits[(2 * cell + axis) * axis_bits + bit] /= ratio;
             }
+    for (int i = 0; i < d_columns; ++i)
+        if (const float variance = variances[rows / 2 * d_columns + i]; mean_factors[i] > 1)
+            mean_factors[i] = std::max(
+                finite_or_zero(tables[axis_bits - 1](mean_factors[i] * (variance + harmless)) /
+                               (variance + 1e-12f)),
+                1.0f);
 }
 
 } // namespace gr::fbmc_oqam::dsp

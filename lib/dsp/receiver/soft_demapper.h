@@ -17,7 +17,7 @@ public:
     explicit soft_demapper(const carrier_plan& plan);
 
     /// Takes rows of data symbols and their expected variances. Writes ln P(1) / P(0) of each bit,
-    /// and for each subcarrier the mean of its variances over the expected ones.
+    /// and for each subcarrier its mean noise over the expected.
     void execute(const cfloat* symbols, const float* variances, int rows, const qam& constellation,
                  float* soft_bits, float* mean_factors);
 
