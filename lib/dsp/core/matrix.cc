@@ -45,6 +45,8 @@ void multiply(strided<const float> left, strided<const float> right, strided<flo
             };
             sweep(std::integral_constant<int, Unit::width / 2>{});
             sweep(std::integral_constant<int, Unit::width / 4>{});
+            sweep(std::integral_constant<int, 3>{});
+            sweep(std::integral_constant<int, 2>{});
             sweep(std::integral_constant<int, 1>{});
         }
     });

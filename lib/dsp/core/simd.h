@@ -126,6 +126,13 @@ struct unit {
         return __builtin_convertvector(typename floats<Width>::integers(x), vector) * 0x1p-23f -
                126.943f;
     }
+    /// log2(x) within 0.001.
+    static vector log2(vector x)
+    {
+        using bits = typename floats<Width>::bits;
+        const vector f = vector((bits(x) & 0x7FFFFF) | 0x3F800000) - 1;
+        return rough_log2(x) - 0.057f + f * (1 - f) * (0.42286f - 0.15522f * f);
+    }
     /// 1 / sqrt(x) within 0.2%: halving the exponent is a first guess, and Newton improves it.
     static vector rough_inverse_root(vector x)
     {

@@ -19,6 +19,9 @@ public:
     const double* filter() const { return d_rows[forward]; }
     double innovation_variance() const { return d_variance; }
 
+    /// Writes T^-1 z.
+    void solve(const cdouble* correlation, int size, const cfloat* z, cdouble* out);
+
     using row_visitor = std::function<void(int row, const double* real, const double* imag)>;
     /// Calls visit with each row of the inverse of T, built from the forward and the backward
     /// whitening filter (the Gohberg-Semencul formula).
