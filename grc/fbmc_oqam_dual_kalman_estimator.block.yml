@@ -31,6 +31,11 @@ parameters:
     dtype: real
     default: '2.0'
     hide: ${ 'none' if method == 'dual_hinf' else 'all' }
+  - id: drive_forgetting
+    label: Drive forgetting (lambda)
+    dtype: raw
+    default: None
+    hide: ${ 'part' if method in ('dual_kalman', 'dual_hinf') else 'all' }
   - id: step_size
     label: Step size
     dtype: real
@@ -91,6 +96,7 @@ asserts:
   - ${ 0 < step_size < 2 }
   - ${ 0 < forgetting <= 1 }
   - ${ 1 <= pilot_span <= 63 and pilot_span % 2 == 1 }
+  - ${ drive_forgetting is None or 0 < drive_forgetting < 1 }
 
 templates:
   imports: from gnuradio import fbmc_oqam
@@ -101,6 +107,7 @@ templates:
         noise_variance=${noise_variance},
         order=${order},
         bound=${bound},
+        drive_forgetting=${drive_forgetting},
         step_size=${step_size},
         forgetting=${forgetting},
         pilot_span=${pilot_span},
@@ -117,5 +124,7 @@ documentation: |
   Waveform: OQAM behind the Analysis Filter Bank; Idealised behind the Idealised Subcarrier Channel.
 
   The model port gives a dictionary of what has been learned, every 64 vectors.
+
+  Drive forgetting: the lambda of the paper's (36), such as 0.95. None means (k - 1) / k at step k.
 
 file_format: 1

@@ -40,6 +40,11 @@ parameters:
     dtype: int
     default: '5'
     hide: ${ 'none' if method == 'dual_kalman' else 'all' }
+  - id: drive_forgetting
+    label: Drive forgetting (lambda)
+    dtype: raw
+    default: None
+    hide: ${ 'part' if method == 'dual_kalman' else 'all' }
   - id: step_size
     label: Step size
     dtype: real
@@ -68,6 +73,7 @@ asserts:
   - ${ 1 <= order <= 20 }
   - ${ 0 < step_size < 2 }
   - ${ 0 < forgetting <= 1 }
+  - ${ drive_forgetting is None or 0 < drive_forgetting < 1 }
 
 templates:
   imports: from gnuradio import fbmc_oqam
@@ -81,6 +87,7 @@ templates:
             pilot_interval=${pilot_interval},
             method='${method}',
             order=${order},
+            drive_forgetting=${drive_forgetting},
             step_size=${step_size},
             forgetting=${forgetting}),
         noise_variance=None)
@@ -89,5 +96,7 @@ documentation: |
   Equalized QPSK symbols from CP-OFDM. Two cross-coupled Kalman filters on each carrier learn its fading in training, and then predict it from their own decisions.
 
   The input is the FFT's vectors, unshifted. It must start with a frame, as fbmc_oqam.TrackingReceiver(...).frame(bits) makes them, and go on with frames back to back.
+
+  Drive forgetting: the lambda of the paper's (36), such as 0.95. None means (k - 1) / k at step k.
 
 file_format: 1

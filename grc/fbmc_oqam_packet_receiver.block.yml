@@ -17,6 +17,11 @@ parameters:
     options: [dual_kalman_smoother, dual_kalman, dual_hinf, lmmse, rls, lms, ls]
     option_labels: [Dual Kalman smoother, Dual Kalman (paper), Dual H-infinity, LMMSE, RLS, LMS, LS]
     hide: part
+  - id: drive_forgetting
+    label: Drive forgetting (lambda)
+    dtype: raw
+    default: None
+    hide: ${ 'part' if method in ('dual_kalman', 'dual_hinf') else 'all' }
   - id: antennas
     label: Antennas
     dtype: int
@@ -64,6 +69,7 @@ asserts:
   - ${ antennas in (1, 2) }
   - ${ taps in (1, 3, 5, 7, 9) }
   - ${ threads is None or threads in range(1, 17) }
+  - ${ drive_forgetting is None or 0 < drive_forgetting < 1 }
 
 templates:
   imports: from gnuradio import fbmc_oqam
@@ -72,6 +78,7 @@ templates:
         profile=${profile},
         method='${method}',
         taps=${taps},
+        drive_forgetting=${drive_forgetting},
         threads=${threads},
         antennas=${antennas})
 
@@ -89,5 +96,7 @@ documentation: |
   Taps per subcarrier: 5 helps 64-QAM and above against long echoes.
 
   Threads: payloads decoded at once. None means 1, or 2 above 15 MS/s.
+
+  Drive forgetting: the lambda of the paper's (36), such as 0.95. None means (k - 1) / k at step k.
 
 file_format: 1

@@ -4,6 +4,7 @@
 The tests hold these quantities to their limits; this says where they stand.
 """
 
+import functools
 import itertools
 import sys
 from pathlib import Path
@@ -18,6 +19,7 @@ from gnuradio.fbmc_oqam.lab.simulation import link
 sys.path.append(str(Path(__file__).resolve().parents[1] / "tests/helpers"))
 
 import air
+import moving
 from reference import ECHOES, StationaryChannel
 from support import power_db
 
@@ -40,6 +42,40 @@ def against_wiener() -> None:
         print(
             f"{name}, {snr_db} dB: Wiener {bound:.1f} dB, smoother {error - bound:+.2f}, "
             f"its variance {10 * np.log10(variance.mean()) - error:+.1f}, dual_kalman {papers:.1f}"
+        )
+
+
+def on_moving_channels() -> None:
+    for name in moving.CHANNELS | moving.HARDER:
+        results = [
+            moving.MovingChannel.named(name).trial(estimate_pilots, snr_db, range(10, 26))
+            for snr_db in (0, 10, 25)
+        ]
+        print(
+            f"{name}, above Wiener at 0, 10 and 25 dB:",
+            *(f"{db:.2f}" for db, _ in results),
+            "and its variance",
+            *(f"{db:+.1f}" for _, db in results),
+        )
+    for pattern, weights in moving.WEIGHTS.items():
+        estimate = functools.partial(estimate_pilots, weights=weights)
+        results = [
+            moving.MovingChannel.named(f"Jakes at {doppler}").trial(estimate, 10, range(2), weights)
+            for doppler in (0.01, 0.1)
+        ]
+        print(f"weights of {pattern}, slow and fast:", *(f"{a:.1f} ({b:+.1f})" for a, b in results))
+
+
+def on_channels_that_fit_no_model() -> None:
+    for kind in moving.MISFITS:
+        above, off = [], []
+        for h, z in (moving.misfit_case(kind, seed) for seed in range(1000, 2000)):
+            estimate, variance = estimate_pilots(z)
+            above.append(power_db(estimate - h) - power_db(estimate_pilots(z, "lmmse")[0] - h))
+            off.append(abs(10 * np.log10(variance.mean()) - power_db(estimate - h)))
+        print(
+            f"{kind}: above lmmse by {np.mean(above):.1f} dB, {max(above):.1f} at worst; "
+            f"variance within 3 dB in {np.mean(np.less(off, 3)):.1%}, and {max(off):.1f} at worst"
         )
 
 
@@ -103,5 +139,12 @@ def packets() -> None:
 
 
 if __name__ == "__main__":
-    for part in (against_wiener, against_a_known_channel, several_taps, packets):
+    for part in (
+        against_wiener,
+        on_moving_channels,
+        on_channels_that_fit_no_model,
+        against_a_known_channel,
+        several_taps,
+        packets,
+    ):
         part()

@@ -42,7 +42,7 @@ def riccati(P, c, noise_variance, bound):
     return P - P @ rows.conj().T @ np.linalg.solve(weights + rows @ P @ rows.conj().T, rows @ P)
 
 
-def dual_kalman(z, order, noise_variance, bound=np.inf):
+def dual_kalman(z, order, noise_variance, bound=np.inf, forgetting=None):
     """Their (22) to (36), with conjugates put right, on one symbol of unit power."""
     h, P = np.zeros(order, complex), np.eye(order, dtype=complex)
     a, Pa = np.zeros(order, complex), np.eye(order, dtype=complex)
@@ -58,7 +58,8 @@ def dual_kalman(z, order, noise_variance, bound=np.inf):
         a, Pa = a + Ka * (new_h[0] - h @ a), riccati(Pa, h, abs(K[0]) ** 2 * C, bound)
         updated = prior - np.outer(K, prior[0])
         latest = (updated - phi @ P @ phi.conj().T)[0, 0].real + abs(K[0] * alpha) ** 2
-        drive = (k - 1) / k * drive + latest / k
+        kept = forgetting or (k - 1) / k
+        drive = kept * drive + (1 - kept) * latest
         # Rounding makes P a little less than Hermitian, and even in float64 that error grows.
         h, P = new_h, (new_P + new_P.conj().T) / 2
         estimates.append(h[0])

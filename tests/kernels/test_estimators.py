@@ -4,7 +4,8 @@
 import numpy as np
 import pytest
 import reference
-from gnuradio.fbmc_oqam import estimate_pilots
+from gnuradio.fbmc_oqam import _native, estimate_pilots
+from gnuradio.fbmc_oqam.design import receiver
 from gnuradio.fbmc_oqam.design.receiver import METHODS
 from hypothesis import given
 from hypothesis import strategies as st
@@ -24,16 +25,29 @@ def small():
 
 @pytest.mark.parametrize("order", [1, 2, 3, 8])
 @pytest.mark.parametrize("snr_db", [5, 15, 30])
-def test_dual_kalman_matches_the_transcription(paper, order, snr_db, instruction_set):
+@pytest.mark.parametrize("forgetting", [None, 0.95])
+def test_dual_kalman_matches_the_transcription(paper, order, snr_db, forgetting, instruction_set):
     z = paper.readings(snr_db)[:19, :300]
-    estimate, variance = estimate_pilots(z, "dual_kalman", 10 ** (-snr_db / 10), order=order)
+    estimate, variance = estimate_pilots(
+        z, "dual_kalman", 10 ** (-snr_db / 10), order=order, drive_forgetting=forgetting
+    )
     for row in (0, 18):
         level = np.mean(np.abs(z[row]) ** 2)
         expected, expected_variance, _ = reference.dual_kalman(
-            z[row] / np.sqrt(level), order, 10 ** (-snr_db / 10) / level
+            z[row] / np.sqrt(level), order, 10 ** (-snr_db / 10) / level, forgetting=forgetting
         )
         assert power_db(estimate[row] - expected * np.sqrt(level)) < -90
         np.testing.assert_allclose(variance[row], expected_variance * level, rtol=2e-3)
+
+
+def test_with_a_constant_lambda_the_ar_parameters_converge(paper):
+    z, errors = paper.readings(15), []
+    for forgetting, expected in [(None, [-1.45, 0.48]), (0.95, [-1.92, 0.94])]:
+        settings = receiver.estimator_settings("dual_kalman", 10**-1.5, drive_forgetting=forgetting)
+        found = [_native.learn_ar_model(row[None], settings)[0] for row in z]
+        assert np.median(np.real(found), axis=0) == pytest.approx(expected, abs=0.03)
+        errors.append(power_db(_native.estimate_pilots(z, settings, None)[0] - paper.h))
+    assert errors[1] < errors[0] - 0.1
 
 
 @pytest.mark.parametrize("noise_variance", [10**-1.5, None])

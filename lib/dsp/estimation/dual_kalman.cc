@@ -41,8 +41,9 @@ void from_lanes(const float* lanes, int used, int count, float* rows, size_t str
 
 } // namespace
 
-dual_kalman::dual_kalman(int order, double bound)
-    : d_coefficients(checked_ar_order(order)), d_slack(1 / (1 - 1 / (bound * bound)))
+dual_kalman::dual_kalman(int order, double bound, std::optional<double> drive_forgetting)
+    : d_drive_forgetting(checked_drive_forgetting(drive_forgetting)),
+      d_coefficients(checked_ar_order(order)), d_slack(1 / (1 - 1 / (bound * bound)))
 {
 }
 
@@ -68,7 +69,8 @@ void dual_kalman::run(const pilot_block& block)
         state.start(int(d_coefficients.size()), block.noise_variance / level, d_slack);
         for (int k = 0; k < pilots; ++k) {
             float* at = values + 2 * k * width;
-            state.step({Unit::load(at) * scale, Unit::load(at + width) * scale}, 1.0f / (k + 1));
+            state.step({Unit::load(at) * scale, Unit::load(at + width) * scale},
+                       drive_weight(d_drive_forgetting, k + 1));
             Unit::store(at, state.h[0].re * size);
             Unit::store(at + width, state.h[0].im * size);
             Unit::store(errors + k * width, state.P[0][0].re * level);

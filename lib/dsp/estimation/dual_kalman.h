@@ -3,6 +3,8 @@
 
 #include "pilot_block.h"
 
+#include <optional>
+
 namespace gr::fbmc_oqam::dsp {
 
 /// The dual Kalman filters, equations (22) to (36): one tracks the channel under an
@@ -15,8 +17,10 @@ class dual_kalman
 {
 public:
     /// A finite bound, above 1, makes both filters H-infinity filters with that bound on the
-    /// ratio of error to disturbance. @throws std::invalid_argument unless the order is 1 to 64.
-    explicit dual_kalman(int order, double bound = HUGE_VAL);
+    /// ratio of error to disturbance. For the last argument, see drive_weight(). @throws
+    /// std::invalid_argument unless the order is 1 to 64.
+    explicit dual_kalman(int order, double bound = HUGE_VAL,
+                         std::optional<double> drive_forgetting = {});
 
     void execute(const pilot_block& block);
     /// The same without SIMD, for the benchmark.
@@ -31,6 +35,7 @@ private:
     template <class Unit, int FixedOrder, bool Robust>
     void run(const pilot_block& block);
 
+    std::optional<double> d_drive_forgetting;
     std::vector<cfloat> d_coefficients;
     float d_drive_variance = 0, d_slack;
     /// A vector for each pilot's real and imaginary part, and then one for each error variance.

@@ -4,6 +4,8 @@
 #include "dsp/core/common.h"
 #include "dsp/core/simd.h"
 
+#include <optional>
+
 namespace gr::fbmc_oqam::dsp {
 
 /// A complex number in every lane.
@@ -37,6 +39,20 @@ inline int checked_ar_order(int order)
     require(order >= 1 && order <= max_ar_order, "order is ", order, "; it must be between 1 and ",
             max_ar_order);
     return order;
+}
+
+/// @returns it. @throws std::invalid_argument unless it is absent, or above 0 and below 1.
+inline std::optional<double> checked_drive_forgetting(std::optional<double> lambda)
+{
+    require(!lambda || (*lambda > 0 && *lambda < 1), "drive_forgetting is ", lambda.value_or(0),
+            "; it must be above 0 and below 1, or None");
+    return lambda;
+}
+
+/// 1 - lambda of (36), at the k-th reading from 1.
+inline float drive_weight(std::optional<double> lambda, int k)
+{
+    return lambda ? 1 - *lambda : 1.0f / k;
 }
 
 /// Both filters, in the paper's notation. FixedOrder is 0 for an order chosen at run time.

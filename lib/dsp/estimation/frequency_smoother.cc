@@ -17,23 +17,18 @@ int first_passes(double independent_rows, int pilots)
 }
 /// The profile is a mean over about this many updates.
 constexpr int memory = 8;
-/// Power counts as an echo from this many standard deviations above the noise.
-constexpr double significance = 2.5;
 /// The deepest noise, below the spectrum's peak, that float32 residuals can show.
 constexpr double dynamic_range = 1e-6;
 
 int grid_size(const std::vector<index_run>& combs)
 {
-    int longest = 1;
-    for (const auto comb : combs)
-        longest = std::max(longest, comb.count);
-    return next_power_of_two(std::max(oversampling * longest, 16));
+    return next_power_of_two(std::max(oversampling * longest_of(combs).count, 16));
 }
 
 } // namespace
 
-frequency_smoother::frequency_smoother(const std::vector<index_run>& combs)
-    : d_to_delay(grid_size(combs), direction::inverse),
+frequency_smoother::frequency_smoother(const std::vector<index_run>& combs, double significance)
+    : d_significance(significance), d_to_delay(grid_size(combs), direction::inverse),
       d_to_lags(d_to_delay.size(), direction::forward), d_measured(d_to_delay.size()),
       d_excess(d_measured.size()), d_profile(d_measured.size()), d_expected(d_measured.size())
 {
@@ -93,7 +88,7 @@ void frequency_smoother::blend(double weight, double noise, double independent_r
     const double kept = 1 - weight;
     d_excess_variance =
         kept * kept * d_excess_variance + weight * weight * noise * noise / independent_rows;
-    const double threshold = significance * std::sqrt(d_excess_variance);
+    const double threshold = d_significance * std::sqrt(d_excess_variance);
     for (size_t g = 0; g < d_excess.size(); ++g) {
         d_excess[g] = kept * d_excess[g] + weight * (d_measured[g] - noise);
         d_profile[g] = d_excess[g] > threshold ? d_excess[g] : 0;
@@ -151,7 +146,7 @@ void frequency_smoother::build(double noise)
 }
 
 void frequency_smoother::learn(const matrix<cfloat>& readings, int rows, double noise_variance,
-                               double independent_rows)
+                               double independent_rows, double novelty)
 {
     d_snapshot_count = std::min(rows, int(std::ceil(1.5 * independent_rows)) + 1);
     d_snapshots.reset(d_snapshot_count, d_pilots);
@@ -174,11 +169,12 @@ void frequency_smoother::learn(const matrix<cfloat>& readings, int rows, double 
         d_snapshots[0][i] *= scale;
     const double noise = noise_variance / level;
 
-    if (d_updates > 0) {
+    if (d_updates > 0 && (novelty > 0 || rows < 4)) {
         measure(true);
         if (!has_changed(std::max(noise, d_model_noise), independent_rows)) {
-            d_updates = std::min(d_updates + 1, memory);
-            blend(1.0 / d_updates, noise, independent_rows);
+            d_updates = novelty > 0 ? std::min(d_updates + 1, memory) : 1;
+            // Rows that are seen again and again count once.
+            blend(1.0 / d_updates, noise, independent_rows * std::max(novelty, 1.0 / d_updates));
             return build(noise);
         }
     }
@@ -201,6 +197,34 @@ void frequency_smoother::execute(const matrix<cfloat>& readings, int rows, matri
                 std::copy_n(d_scratch[row], part.length, out[row] + start);
         }
     }
+}
+
+float frequency_smoother::execute(const cfloat* reading, double scale, cfloat* out)
+{
+    const double noise = d_model_noise / scale;
+    const cdouble usual = std::exchange(d_correlation[0], d_correlation[0] - d_model_noise + noise);
+    for (const section& part : d_sections)
+        for (const int start : part.starts) {
+            d_solution.resize(part.length);
+            d_solver.solve(d_correlation.data(), part.length, reading + start, d_solution.data());
+            for (int i = 0; i < part.length; ++i)
+                out[start + i] = reading[start + i] - cfloat(noise * d_solution[i]);
+        }
+    d_correlation[0] = usual;
+
+    float passed = 0, usually_passed = 1e-9f;
+    simd::run(
+        [&, levels = d_profile.data(), here = float(noise), there = float(d_model_noise)](auto) {
+            float a = 0, b = 0;
+#pragma omp simd reduction(+ : a, b)
+            for (size_t g = 0; g < d_profile.size(); ++g) {
+                a += levels[g] / (levels[g] + here);
+                b += levels[g] / (levels[g] + there);
+            }
+            passed += a;
+            usually_passed += b;
+        });
+    return passed / usually_passed;
 }
 
 } // namespace gr::fbmc_oqam::dsp

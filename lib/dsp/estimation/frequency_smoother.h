@@ -20,15 +20,20 @@ public:
     static constexpr int max_comb = 1024;
 
     /// combs: stretches of evenly spaced pilots, none longer than max_comb.
-    explicit frequency_smoother(const std::vector<index_run>& combs);
+    /// Power counts as an echo from `significance` standard deviations above the noise.
+    explicit frequency_smoother(const std::vector<index_run>& combs, double significance = 2.5);
 
-    /// Learns from rows whose noise is worth `independent_rows` separate draws.
+    /// Learns from rows whose noise is worth `independent_rows` separate draws. `novelty` is
+    /// the share of them that the last call had not seen; 0 says that they hold all that it had.
     void learn(const matrix<cfloat>& readings, int rows, double noise_variance,
-               double independent_rows);
+               double independent_rows, double novelty = 1);
     /// Forgets the profile.
     void reset() { d_updates = 0; }
 
     void execute(const matrix<cfloat>& readings, int rows, matrix<cfloat>& out);
+    /// Smooths one row whose channel has `scale` times the power of those learned from.
+    /// @returns about how much that multiplies the error variance by.
+    float execute(const cfloat* reading, double scale, cfloat* out);
     /// Per pilot: the error variance over the noise variance.
     const std::vector<float>& error_share() const { return d_error_share; }
 
@@ -49,6 +54,7 @@ private:
     void blend(double weight, double noise, double independent_rows);
     void build(double noise);
 
+    double d_significance;
     int d_pilots = 0;
     std::vector<section> d_sections;
     fft<double> d_to_delay, d_to_lags;
@@ -64,7 +70,7 @@ private:
     /// Per delay: the power of the residual if the model is right, over the model's spectrum.
     std::vector<double> d_expected;
     double d_model_noise = 0;
-    std::vector<cdouble> d_correlation;
+    std::vector<cdouble> d_correlation, d_solution;
     std::vector<double> d_diagonal_sums;
 };
 

@@ -12,15 +12,13 @@ path_finder::path_finder(index_run comb)
       d_transform(next_power_of_two(comb.count), direction::inverse), d_power(d_transform.size()),
       d_smoothed(d_power.size())
 {
-    d_candidates.reserve(d_power.size());
 }
 
 void path_finder::execute(const matrix<cfloat>& readings, int rows, index_run measured)
 {
     const int cells = d_transform.size();
-    d_rows = rows;
     d_cells.reshape(rows, cells);
-    for (int row = 0; row < rows; ++row) {
+    for (int row = measured.first; row < rows; ++row) {
         for (int i = 0; i < d_comb.count; ++i)
             d_transform.input()[i] = readings[row][d_comb.first + i] * d_taper[i];
         d_transform.execute(d_cells[row]);
@@ -68,26 +66,6 @@ bool path_finder::has_echoes(double noise_variance) const
     const double chance = std::log(100.0 * d_power.size()) / d_live_rows;
     return mean > 2 * noise_variance ||
            peak > noise_variance * (1 + std::sqrt(2 * chance) + chance);
-}
-
-int path_finder::select(double noise_variance)
-{
-    const int strongest = int(std::max_element(d_power.begin(), d_power.end()) - d_power.begin());
-    const double threshold = noise_variance * (1 + 4 / std::sqrt(d_live_rows));
-    d_candidates.assign(1, strongest);
-    for (int cell = 0; cell < d_transform.size(); ++cell)
-        if (cell != strongest && d_power[cell] > threshold)
-            d_candidates.push_back(cell);
-
-    const int count = std::min<int>(d_candidates.size(), max_paths);
-    const float scale = 1 / std::sqrt(noise_variance);
-    d_paths.reset(d_rows, count);
-    for (int path = 0; path < count; ++path) {
-        const int cell = d_candidates[path * d_candidates.size() / count];
-        for (int row = 0; row < d_rows; ++row)
-            d_paths[row][path] = scale * d_cells[row][cell];
-    }
-    return count;
 }
 
 } // namespace gr::fbmc_oqam::dsp

@@ -12,13 +12,10 @@ namespace gr::fbmc_oqam::dsp {
 class path_finder
 {
 public:
-    /// The most paths that select() follows.
-    static constexpr int max_paths = 16;
-
     /// Looks at this stretch of evenly spaced pilots.
     explicit path_finder(index_run comb);
 
-    /// Transforms all the rows, and measures the power per cell in some of them.
+    /// Transforms the rows from the first measured one on, and measures the power per cell.
     void execute(const matrix<cfloat>& readings, int rows, index_run measured);
 
     /// The level of the emptiest cells: the noise variance of a reading.
@@ -26,19 +23,17 @@ public:
     /// False if no cell stands out, so that noise cannot be told from the channel.
     bool has_echoes(double noise_variance) const;
 
-    /// Picks cells that stand above the noise, the strongest among them, and fills paths() with
-    /// their values over time, scaled to unit noise. @returns how many.
-    int select(double noise_variance);
-    const matrix<cfloat>& paths() const { return d_paths; }
+    /// A row of delay cells for each row that was transformed. The noise keeps its variance.
+    const matrix<cfloat>& cells() const { return d_cells; }
+    int cell_count() const { return d_transform.size(); }
 
 private:
     index_run d_comb;
     std::vector<float> d_taper;
     fft<float> d_transform;
-    int d_rows = 0, d_live_rows = 0;
-    matrix<cfloat> d_cells, d_paths;
+    int d_live_rows = 0;
+    matrix<cfloat> d_cells;
     std::vector<float> d_power, d_smoothed;
-    std::vector<int> d_candidates;
 };
 
 } // namespace gr::fbmc_oqam::dsp

@@ -10,8 +10,10 @@ namespace gr::fbmc_oqam::dsp {
 class per_carrier_kalman
 {
 public:
-    per_carrier_kalman(size_t carriers, int order, float noise_variance)
-        : d_carriers(carriers), d_groups(ceil_div(carriers, width))
+    per_carrier_kalman(size_t carriers, int order, float noise_variance,
+                       std::optional<double> drive_forgetting)
+        : d_drive_forgetting(checked_drive_forgetting(drive_forgetting)), d_carriers(carriers),
+          d_groups(ceil_div(carriers, width))
     {
         for (filters& group : d_groups)
             group.start(checked_ar_order(order), filters::real{} + noise_variance);
@@ -32,7 +34,7 @@ public:
     /// Takes in that symbol's readings, and learns the model from them or keeps it.
     void update(const cfloat* readings, bool learns)
     {
-        const float weight = learns ? 1.0f / ++d_lessons : 0;
+        const float weight = learns ? drive_weight(d_drive_forgetting, ++d_lessons) : 0;
         for (size_t group = 0; group < d_groups.size(); ++group)
             d_groups[group].step(gather(readings, group), weight);
     }
@@ -72,6 +74,7 @@ private:
         return lanes;
     }
 
+    std::optional<double> d_drive_forgetting;
     size_t d_carriers;
     std::vector<filters> d_groups;
     int d_lessons = 0;

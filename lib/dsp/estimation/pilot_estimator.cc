@@ -29,12 +29,6 @@ std::vector<index_run> shortened(const std::vector<index_run>& combs)
     return pieces;
 }
 
-index_run longest(const std::vector<index_run>& combs)
-{
-    return *std::max_element(combs.begin(), combs.end(),
-                             [](index_run a, index_run b) { return a.count < b.count; });
-}
-
 } // namespace
 
 const estimator_settings& estimator_settings::checked() const
@@ -49,17 +43,21 @@ const estimator_settings& estimator_settings::checked() const
     require(pilot_span >= 1 && pilot_span < 2 * context && pilot_span % 2 == 1, "pilot_span is ",
             pilot_span, "; it must be odd and between 1 and ", 2 * context - 1);
     require(bound > 1, "bound is ", bound, "; it must be above 1");
+    checked_drive_forgetting(drive_forgetting);
     return *this;
 }
 
 pilot_estimator::pilot_estimator(std::vector<index_run> combs, const estimator_settings& settings)
     : d_settings(settings.checked()), d_combs(std::move(combs)),
-      d_pilots(d_combs.back().first + d_combs.back().count), d_finder(longest(d_combs)),
-      d_kalman(settings.order, settings.method == method::dual_hinf ? settings.bound : HUGE_VAL),
-      d_averaged(time_smoother::max_rows, d_pilots), d_estimates(latency, d_pilots),
-      d_errors(latency, d_pilots)
+      d_pilots(d_combs.back().first + d_combs.back().count), d_leveller(d_combs),
+      d_finder(longest_of(d_combs)),
+      d_kalman(settings.order, settings.method == method::dual_hinf ? settings.bound : HUGE_VAL,
+               settings.drive_forgetting),
+      d_averaged(chunk + 2 * context, d_pilots),
+      d_result{{latency, size_t(d_pilots)}, {latency, size_t(d_pilots)}}, d_modelled(d_result)
 {
-    static_assert(chunk + 2 * context <= time_smoother::max_rows);
+    if (settings.method == method::dual_kalman_smoother)
+        d_paths.emplace(shortened(d_combs), d_finder.cell_count());
     if (settings.method == method::dual_kalman_smoother || settings.method == method::lmmse)
         d_frequency.emplace(shortened(d_combs));
 }
@@ -79,14 +77,17 @@ bool pilot_estimator::is_dual() const
 void pilot_estimator::reset()
 {
     d_queue.clear();
+    d_weights.clear();
     d_past = 0;
     d_pushed = 0;
-    d_time.reset();
+    d_has_model = false;
+    if (d_paths)
+        d_paths->reset();
     if (d_frequency)
         d_frequency->reset();
 }
 
-void pilot_estimator::push(const cfloat* vectors, size_t count)
+void pilot_estimator::push(const cfloat* vectors, size_t count, const float* weights)
 {
     cfloat* readings = d_queue.extend(count * d_pilots);
     if (d_reader)
@@ -95,6 +96,11 @@ void pilot_estimator::push(const cfloat* vectors, size_t count)
         std::copy_n(vectors, count * d_pilots, readings);
     float* parts = as_floats(readings);
     std::transform(parts, parts + 2 * count * d_pilots, parts, finite_or_zero);
+    if (weights) {
+        d_weights.append(weights, count * d_pilots);
+        std::transform(readings, readings + count * d_pilots, weights, readings,
+                       [](cfloat z, float weight) { return weight > 0 ? z : 0; });
+    }
     d_pushed += count;
 }
 
@@ -111,7 +117,11 @@ void pilot_estimator::pull(bool last, cfloat* estimates, float* errors, float* n
     const int rows = int(std::min<size_t>(d_queue.size() / d_pilots, d_past + latency));
     const size_t size = size_t(wanted.count) * d_pilots;
 
-    if (energy(d_queue.data() + wanted.first * d_pilots, size) == 0) {
+    // Rows of no weight are a hole to fill, and not silence.
+    if (d_weights.empty() ? energy(d_queue.data() + wanted.first * d_pilots, size) == 0
+                          : energy(d_queue.data(), size_t(rows) * d_pilots) == 0) {
+        if (d_paths)
+            d_paths->reset();
         std::fill_n(estimates, size, 0);
         std::fill_n(errors, size, 0);
         std::fill_n(noise, wanted.count, d_settings.noise_variance.value_or(0));
@@ -124,22 +134,26 @@ void pilot_estimator::pull(bool last, cfloat* estimates, float* errors, float* n
                            d_window[row], [=](cfloat z) { return z * scale; });
         std::fill_n(noise, wanted.count, estimate(rows, wanted) * d_level);
         for (int row = 0; row < wanted.count; ++row) {
-            std::transform(d_estimates[row], d_estimates[row] + d_pilots,
+            std::transform(d_result.values[row], d_result.values[row] + d_pilots,
                            estimates + row * d_pilots, [=](cfloat h) { return h * amplitude; });
-            std::transform(d_errors[row], d_errors[row] + d_pilots, errors + row * d_pilots,
-                           [=](float error) { return error * level; });
+            std::transform(d_result.errors[row], d_result.errors[row] + d_pilots,
+                           errors + row * d_pilots, [=](float error) { return error * level; });
         }
     }
 
     const int done = wanted.first + wanted.count;
     d_past = std::min(done, context);
     d_queue.drop(size_t(done - d_past) * d_pilots);
+    d_weights.drop(d_weights.empty() ? 0 : size_t(done - d_past) * d_pilots);
 }
 
-/// Fills d_estimates and d_errors from d_window. @returns the noise variance of a subcarrier.
+/// Fills d_result from d_window. @returns the noise variance of a subcarrier.
 double pilot_estimator::estimate(int rows, index_run wanted)
 {
-    const double noise_gain = d_reader ? d_reader->noise_gain() : 1;
+    const bool is_weighted = !d_weights.empty();
+    const double noise_gain = is_weighted ? d_leveller.execute(d_window, d_weights.data(), rows)
+                              : d_reader  ? d_reader->noise_gain()
+                                          : 1;
     const bool smoother = d_settings.method == method::dual_kalman_smoother;
     double noise = 0;
     if (oqam()) {
@@ -157,55 +171,70 @@ double pilot_estimator::estimate(int rows, index_run wanted)
         noise = d_finder.noise_floor();
     noise = std::max(noise, least_noise);
 
-    // With nothing to tell the channel from the noise, the readings are the safest estimate.
-    if (d_frequency && from_floor && !d_finder.has_echoes(noise)) {
-        for (int row = 0; row < wanted.count; ++row) {
-            std::copy_n(d_window[wanted.first + row], d_pilots, d_estimates[row]);
-            std::fill_n(d_errors[row], d_pilots, noise);
-        }
-        return noise / noise_gain;
-    }
-
-    if (smoother) {
-        const int paths = d_finder.select(noise);
-        d_time.learn(d_finder.paths(), rows, paths);
-        d_time.execute(d_window, rows, d_pilots, wanted, d_averaged, d_row_share.data());
-    } else {
-        const int span = oqam() ? d_settings.pilot_span : 1;
-        moving_average(d_window, rows, span, d_averaged);
-        if (wanted.first > 0)
-            std::copy(d_averaged[wanted.first], d_averaged[wanted.first + wanted.count],
-                      d_averaged[0]);
-        d_row_share.fill(moving_average_gain(rows, span));
-    }
-    if (d_frequency)
-        smooth(wanted.count, noise);
-    else
-        track(wanted.count, noise * d_row_share[0]);
-    for (int row = 0; d_screen && d_screen->has_mended() && row < wanted.count; ++row)
-        std::transform(d_errors[row], d_errors[row] + d_pilots,
-                       d_screen->doubts()[wanted.first + row], d_errors[row], std::plus<>());
+    const auto verdict =
+        !smoother ? path_smoother::verdict::fails
+                  : d_paths->execute({{d_window[wanted.first], d_window.stride()},
+                                      {d_finder.cells()[wanted.first], d_finder.cells().stride()},
+                                      rows - wanted.first,
+                                      wanted.count,
+                                      noise,
+                                      std::sqrt(d_level),
+                                      oqam()},
+                                     d_modelled);
+    d_has_model = verdict != path_smoother::verdict::fails;
+    if (verdict != path_smoother::verdict::fits)
+        estimate_each_row(rows, wanted, noise, from_floor);
+    if (verdict == path_smoother::verdict::doubtful)
+        fall_back(d_modelled, d_result, wanted.count, d_pilots, noise);
+    if (d_has_model)
+        std::swap(d_result, d_modelled);
+    const matrix<float>* doubts = is_weighted                          ? &d_leveller.doubts()
+                                  : d_screen && d_screen->has_mended() ? &d_screen->doubts()
+                                                                       : nullptr;
+    for (int row = 0; doubts && row < wanted.count; ++row)
+        std::transform(d_result.errors[row], d_result.errors[row] + d_pilots,
+                       (*doubts)[wanted.first + row], d_result.errors[row], std::plus<>());
     return noise / noise_gain;
 }
 
-void pilot_estimator::smooth(int rows, double noise)
+void pilot_estimator::estimate_each_row(int rows, index_run wanted, double noise,
+                                        bool is_from_floor)
 {
-    const double shares = std::accumulate(d_row_share.begin(), d_row_share.begin() + rows, 0.0);
-    d_frequency->learn(d_averaged, rows, noise * shares / rows, std::max(shares, 1.0));
-    d_frequency->execute(d_averaged, rows, d_estimates);
+    // With nothing to tell the channel from the noise, the readings are the safest estimate.
+    if (d_frequency && is_from_floor && !d_finder.has_echoes(noise)) {
+        for (int row = 0; row < wanted.count; ++row) {
+            std::copy_n(d_window[wanted.first + row], d_pilots, d_result.values[row]);
+            std::fill_n(d_result.errors[row], d_pilots, noise);
+        }
+        return;
+    }
+    const int span = oqam() && !d_paths ? d_settings.pilot_span : 1;
+    moving_average(d_window, rows, span, d_averaged);
+    if (wanted.first > 0)
+        std::copy(d_averaged[wanted.first], d_averaged[wanted.first + wanted.count], d_averaged[0]);
+    const float share = moving_average_gain(rows, span);
+    if (d_frequency)
+        smooth(wanted.count, noise * share, std::max(double(share) * wanted.count, 1.0));
+    else
+        track(wanted.count, noise * share);
+}
+
+void pilot_estimator::smooth(int rows, double noise, double independent_rows)
+{
+    d_frequency->learn(d_averaged, rows, noise, independent_rows);
+    d_frequency->execute(d_averaged, rows, d_result.values);
     const auto& pilot_share = d_frequency->error_share();
     for (int row = 0; row < rows; ++row)
-        std::transform(
-            pilot_share.begin(), pilot_share.end(), d_errors[row],
-            [left = float(noise) * d_row_share[row]](float share) { return left * share; });
+        std::transform(pilot_share.begin(), pilot_share.end(), d_result.errors[row],
+                       [=](float share) { return float(noise) * share; });
 }
 
 void pilot_estimator::track(int rows, double noise)
 {
     for (const auto comb : d_combs) {
         const pilot_block block{{d_averaged[0] + comb.first, d_averaged.stride()},
-                                {d_estimates[0] + comb.first, d_estimates.stride()},
-                                {d_errors[0] + comb.first, d_errors.stride()},
+                                {d_result.values[0] + comb.first, d_result.values.stride()},
+                                {d_result.errors[0] + comb.first, d_result.errors.stride()},
                                 rows,
                                 comb.count,
                                 float(noise)};
@@ -221,14 +250,16 @@ void pilot_estimator::track(int rows, double noise)
 const std::vector<float>& pilot_estimator::delay_profile() const
 {
     static const std::vector<float> none;
-    return d_frequency ? d_frequency->delay_profile() : none;
+    return d_has_model   ? d_paths->delay_profile()
+           : d_frequency ? d_frequency->delay_profile()
+                         : none;
 }
 
 std::optional<double> pilot_estimator::doppler() const
 {
     if (d_settings.method != method::dual_kalman_smoother)
         return {};
-    return d_time.doppler();
+    return d_paths->doppler();
 }
 
 std::vector<cfloat> pilot_estimator::ar_coefficients() const

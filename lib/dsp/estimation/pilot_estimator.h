@@ -6,8 +6,9 @@
 #include "dual_kalman.h"
 #include "frequency_smoother.h"
 #include "path_finder.h"
+#include "path_smoother.h"
 #include "pilot_screen.h"
-#include "time_smoother.h"
+#include "reading_leveller.h"
 
 #include <optional>
 
@@ -25,6 +26,8 @@ struct estimator_settings {
     /// Half-symbols that are averaged ahead of every method but the smoother.
     int pilot_span = 17;
     double bound = 2;
+    /// The lambda of (36), for the dual filters. If absent, it is (k - 1) / k at pilot k.
+    std::optional<double> drive_forgetting;
 
     /// @throws std::invalid_argument for an impossible setting.
     const estimator_settings& checked() const;
@@ -52,7 +55,9 @@ public:
     int pilots() const { return d_pilots; }
     int input_size() const { return d_reader ? d_reader->subcarriers() : d_pilots; }
 
-    void push(const cfloat* vectors, size_t count);
+    /// Readings may come with weights, finite and not negative, one for each: a reading's noise
+    /// variance is the settings' over its weight. All of a burst's have them, or none.
+    void push(const cfloat* vectors, size_t count, const float* weights = nullptr);
     /// Rows that the next pull() writes, if any. `last` says that the burst has ended.
     int ready(bool last) const;
     /// Writes ready(last) rows of estimates and error variances, and a noise variance for each.
@@ -64,7 +69,7 @@ public:
     /// Starts a new burst, with nothing learned.
     void reset();
 
-    /// What the last chunk taught: see frequency_smoother, time_smoother and dual_kalman.
+    /// What the last chunk taught: see frequency_smoother, path_smoother and dual_kalman.
     /// Each is absent, or empty, for the methods that do not learn it.
     const std::vector<float>& delay_profile() const;
     std::optional<double> doppler() const;
@@ -75,7 +80,8 @@ private:
     bool oqam() const { return d_reader && d_reader->oqam(); }
     bool is_dual() const;
     double estimate(int rows, index_run wanted);
-    void smooth(int rows, double noise);
+    void estimate_each_row(int rows, index_run wanted, double noise, bool is_from_floor);
+    void smooth(int rows, double noise, double independent_rows);
     void track(int rows, double noise);
 
     estimator_settings d_settings;
@@ -83,20 +89,23 @@ private:
     int d_pilots;
     std::optional<comb_pilots> d_reader;
     std::optional<pilot_screen> d_screen;
+    reading_leveller d_leveller;
     path_finder d_finder;
-    time_smoother d_time;
+    std::optional<path_smoother> d_paths;
+    /// Whether it made the last estimates.
+    bool d_has_model = false;
     std::optional<frequency_smoother> d_frequency;
     dual_kalman d_kalman;
 
     /// Readings, of which the first d_past rows have been estimated already.
     sliding_buffer<cfloat> d_queue;
+    sliding_buffer<float> d_weights;
     int d_past = 0;
     uint64_t d_pushed = 0;
     /// The mean power of the window. All the tables below are scaled to make it one.
     double d_level = 0;
-    matrix<cfloat> d_window, d_averaged, d_estimates;
-    matrix<float> d_errors;
-    std::array<float, time_smoother::max_rows> d_row_share;
+    matrix<cfloat> d_window, d_averaged;
+    estimate_table d_result, d_modelled;
 };
 
 } // namespace gr::fbmc_oqam::dsp

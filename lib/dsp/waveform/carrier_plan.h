@@ -14,6 +14,12 @@ struct index_run {
     int count;
 };
 
+inline index_run longest_of(const std::vector<index_run>& runs)
+{
+    return *std::max_element(runs.begin(), runs.end(),
+                             [](index_run a, index_run b) { return a.count < b.count; });
+}
+
 /// Which subcarrier carries what: a link profile, as the kernels need it.
 ///
 /// Subcarriers are numbered from -M/2 to M/2 - 1, and listed in rising order. Vectors of M

@@ -16,13 +16,14 @@ std::vector<dsp::index_run> one_comb(const array<cfloat>& readings)
 }
 
 /// Calls took(first row, rows) after each chunk. @returns estimates, error variances and noise.
-template <class Estimator, class Took>
-auto estimate_burst(Estimator& estimator, const array<cfloat>& vectors, Took took)
+template <class Estimator, class Took, class... Weights>
+auto estimate_burst(Estimator& estimator, const array<cfloat>& vectors, Took took,
+                    Weights... weights)
 {
     const size_t count = rows_of(vectors, estimator.input_size()), pilots = estimator.pilots();
     auto estimates = make_array<cfloat>(count, pilots);
     auto errors = make_array<float>(count, pilots), noise = make_array<float>(count);
-    estimator.push(vectors.data(), count);
+    estimator.push(vectors.data(), count, weights...);
     for (size_t row = 0; const int rows = estimator.ready(true); row += rows) {
         const dsp::equalizer::input chunk{vectors.data(row), estimates.data(row), errors.data(row),
                                           noise.data(row)};
@@ -33,10 +34,14 @@ auto estimate_burst(Estimator& estimator, const array<cfloat>& vectors, Took too
     return py::make_tuple(estimates, errors, noise);
 }
 
-py::tuple estimate_pilots(const array<cfloat>& readings, const dsp::estimator_settings& settings)
+py::tuple estimate_pilots(const array<cfloat>& readings, const dsp::estimator_settings& settings,
+                          const std::optional<array<float>>& weights)
 {
+    dsp::require(!weights || weights->size() == readings.size(),
+                 "there must be a weight for each reading");
     dsp::pilot_estimator estimator(one_comb(readings), settings);
-    return estimate_burst(estimator, readings, [](auto, int) {});
+    return estimate_burst(
+        estimator, readings, [](auto, int) {}, weights ? weights->data() : nullptr);
 }
 
 /// The equalizer's three outputs for one burst, filled a piece at a time.
@@ -123,7 +128,8 @@ void bind_estimators(py::module_& module)
         return values.data();
     };
     py::class_<tracker>(module, "PerCarrierKalman")
-        .def(py::init<size_t, int, float>())
+        .def(py::init<size_t, int, float, std::optional<double>>(), "carriers"_a, "order"_a,
+             "noise_variance"_a, "drive_forgetting"_a = py::none())
         .def("predict",
              [](const tracker& self) {
                  auto channel = make_array<cfloat>(self.carriers());
@@ -153,7 +159,8 @@ void bind_estimators(py::module_& module)
         .value("none", dsp::interpolation::none);
 
     py::class_<dsp::estimator_settings>(module, "EstimatorSettings")
-        .def(py::init<method, std::optional<double>, int, double, double, int, double>())
+        .def(py::init<method, std::optional<double>, int, double, double, int, double,
+                      std::optional<double>>())
         .def("checked", &dsp::estimator_settings::checked);
     py::class_<dsp::subcarrier_filters>(module, "SubcarrierFilters")
         .def(py::init<std::vector<float>, std::vector<float>, float>());
@@ -161,6 +168,13 @@ void bind_estimators(py::module_& module)
         .def(py::init<dsp::interpolation, bool, dsp::subcarrier_filters>());
 
     module.def("estimate_pilots", estimate_pilots);
+    module.def("slepian", [](int length, double half_width) {
+        const dsp::slepian_basis basis(length, half_width);
+        auto sequences = make_array<float>(basis.size(), length);
+        for (int i = 0; i < basis.size(); ++i)
+            std::copy_n(basis.sequences()[i], length, sequences.mutable_data(i));
+        return py::make_tuple(sequences, basis.powers());
+    });
     module.def("learn_ar_model", learn_ar_model);
     module.def("equalize", equalize);
     module.def("receive", receive);

@@ -63,6 +63,7 @@ class packet_receiver(_native.PacketReceiver):
         threads: Payloads decoded at once, 1 to 16; the output is the same for any number.
             By default 1, or 2 for a profile above 15 MS/s.
         antennas: Inputs, 1 or 2. Two must share their oscillator and their sample clock.
+        drive_forgetting: Of ``dual_kalman`` and ``dual_hinf``; see ``dual_kalman_estimator``.
     """
 
     def __init__(
@@ -73,6 +74,9 @@ class packet_receiver(_native.PacketReceiver):
         taps: int = 1,
         threads: int | None = None,
         antennas: int = 1,
+        drive_forgetting: float | None = None,
     ) -> None:
-        settings = modem.receiver_settings(profile, method, taps, threads, antennas)
+        settings = modem.receiver_settings(
+            profile, method, taps, threads, antennas, drive_forgetting
+        )
         super().__init__(*settings, profile.sample_rate)

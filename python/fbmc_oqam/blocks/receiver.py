@@ -16,6 +16,7 @@ def dual_kalman_estimator(
     step_size: float = 0.5,
     forgetting: float = 0.1,
     bound: float = 2.0,
+    drive_forgetting: float | None = None,
     pilot_span: int = 17,
     waveform: str = "oqam",
     length_tag: str = LENGTH_TAG,
@@ -35,13 +36,15 @@ def dual_kalman_estimator(
         step_size: Of ``lms``.
         forgetting: Of ``rls``.
         bound: Of ``dual_hinf``, above 1. The larger it is, the nearer to ``dual_kalman``.
+        drive_forgetting: Of ``dual_kalman`` and ``dual_hinf``: the lambda of the paper's (36),
+            above 0 and below 1. With ``None`` it is (k - 1) / k at pilot k.
         pilot_span: Half-symbols averaged ahead of every method but the smoother; odd, 1 to 63.
         waveform: ``oqam`` behind the analysis bank. ``idealised`` for QAM vectors that have
             only been through ``idealised_subcarrier_channel``.
         length_tag: The tag that starts a burst, and with it a new estimate.
     """
     settings = receiver.estimator_settings(
-        method, noise_variance, order, step_size, forgetting, pilot_span, bound
+        method, noise_variance, order, step_size, forgetting, pilot_span, bound, drive_forgetting
     )
     is_oqam = checks.choice("waveform", waveform, ("oqam", "idealised")) == "oqam"
     return _native.channel_estimator(carrier_plan(profile), is_oqam, settings, length_tag)

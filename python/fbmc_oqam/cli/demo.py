@@ -34,6 +34,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default=receiver.DEFAULT_METHOD,
         help="the channel estimator (default: %(default)s)",
     )
+    parser.add_argument(
+        "--drive-forgetting",
+        type=float,
+        metavar="LAMBDA",
+        help="of dual_kalman and dual_hinf, such as 0.95",
+    )
     parser.add_argument("--json", action="store_true", help="print the results as JSON")
 
 
@@ -51,7 +57,9 @@ def _checked_size(path: Path, picture: Path) -> int:
 
 def run(arguments: argparse.Namespace) -> int:
     size = _checked_size(arguments.input, arguments.picture)
-    stream = stream_demo.run_stream(arguments.input, arguments.estimator)
+    stream = stream_demo.run_stream(
+        arguments.input, arguments.estimator, arguments.drive_forgetting
+    )
     stream_demo.save_picture(stream.seen, arguments.picture)
     packets = packet_demo.run_packets(arguments.input)
     speed, status = stream.samples / stream.seconds / 1e6, 0 if packets.delivered else 1

@@ -40,13 +40,18 @@ def modulator(profile: Profile) -> Any:
 
 
 def receiver_settings(
-    profile: Profile, method: str, taps: int, threads: int | None, antennas: int
+    profile: Profile,
+    method: str,
+    taps: int,
+    threads: int | None,
+    antennas: int,
+    drive_forgetting: float | None = None,
 ) -> tuple[Any, Any]:
     """See ``packet_receiver``."""
     plan = carrier_plan(profile)
     if threads is None:
         threads = 2 if profile.sample_rate > _ONE_THREAD_RATE else 1
-    estimator = receiver.estimator_settings(method)
+    estimator = receiver.estimator_settings(method, drive_forgetting=drive_forgetting)
     equalizer = receiver.equalizer_settings(profile, taps=taps)
     counts = checks.integer("threads", threads), checks.integer("antennas", antennas)
     return plan, _native.ReceiverSettings(estimator, equalizer, *counts)

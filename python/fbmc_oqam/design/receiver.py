@@ -23,6 +23,7 @@ def estimator_settings(
     forgetting: float = 0.1,
     pilot_span: int = 17,
     bound: float = 2.0,
+    drive_forgetting: float | None = None,
 ) -> Any:
     """See ``dual_kalman_estimator``."""
     return _native.EstimatorSettings(
@@ -33,6 +34,7 @@ def estimator_settings(
         checks.number("forgetting", forgetting),
         checks.integer("pilot_span", pilot_span),
         checks.number("bound", bound),
+        None if drive_forgetting is None else checks.number("drive_forgetting", drive_forgetting),
     ).checked()
 
 

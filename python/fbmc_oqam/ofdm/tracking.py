@@ -52,6 +52,7 @@ class TrackingReceiver:
         order: Of the AR model, 1 to 20.
         step_size: Of ``lms``.
         forgetting: Of ``rls``.
+        drive_forgetting: Of ``dual_kalman``; see ``dual_kalman_estimator``.
     """
 
     subcarriers: int = 64
@@ -63,6 +64,7 @@ class TrackingReceiver:
     order: int = 5
     step_size: float = 0.5
     forgetting: float = 0.1
+    drive_forgetting: float | None = None
 
     def __post_init__(self) -> None:
         self.occupied = checks.integer("occupied", self.occupied, 4, 2048)
@@ -73,7 +75,11 @@ class TrackingReceiver:
         self.pilot_interval = checks.integer("pilot_interval", self.pilot_interval, 2)
         self.method = checks.choice("method", self.method, ("dual_kalman", "lms", "rls"))
         self.order = checks.integer("order", self.order, 1, 20)
-        receiver.estimator_settings(step_size=self.step_size, forgetting=self.forgetting)
+        receiver.estimator_settings(
+            step_size=self.step_size,
+            forgetting=self.forgetting,
+            drive_forgetting=self.drive_forgetting,
+        )
         later = np.arange(self.symbols) - self.training
         self._is_known = (later < 0) | (later % self.pilot_interval == self.pilot_interval - 1)
         self._known = pilot_values(self.symbols * self.occupied).reshape(self.symbols, -1)
@@ -122,11 +128,13 @@ class TrackingReceiver:
         if self.method == "rls":
             weights = np.cumsum(self.forgetting ** np.arange(self.symbols))
             return _AdaptiveFilter(self.occupied, lambda step: 1 / weights[step])
-        return kalman_tracker((values / self._known)[: self.training], self.order)
+        return kalman_tracker(
+            (values / self._known)[: self.training], self.order, self.drive_forgetting
+        )
 
 
-def kalman_tracker(training: Complex, order: int) -> Any:
+def kalman_tracker(training: Complex, order: int, drive_forgetting: float | None = None) -> Any:
     """New filters for these (symbols, carriers) readings. The noise is what lies outside their
     Doppler spectrum."""
     noise = float(estimate_pilots(training.T, "ls")[1].mean())
-    return _native.PerCarrierKalman(training.shape[1], order, noise)
+    return _native.PerCarrierKalman(training.shape[1], order, noise, drive_forgetting)

@@ -60,14 +60,14 @@ def _scrambled(graph: Any, path: Path) -> Block:
     return scrambler
 
 
-def run_stream(path: Path, method: str) -> StreamResult:
+def run_stream(path: Path, method: str, drive_forgetting: float | None) -> StreamResult:
     graph, M = gr.top_block(), PROFILE.subcarriers
     delays, powers_db = delay_profile(CHANNEL, PROFILE.sample_rate)
     doppler, noise = DOPPLER_HZ / PROFILE.sample_rate, link.noise_variance(SNR_DB)
     channel = rayleigh_ar_channel(delays, powers_db, doppler, noise, seed=1, gain_interval=M // 2)
     transmitter = chains.transmitter(PROFILE, 2)
     graph.connect(_scrambled(graph, path), *transmitter, channel)
-    analysis, equalizer = chains.equalize(graph, channel, PROFILE, method)
+    analysis, equalizer = chains.equalize(graph, channel, PROFILE, method, drive_forgetting)
 
     truth, baseline = true_channel(PROFILE, delays), interpolating_equalizer(PROFILE, "none")
     graph.connect(analysis, baseline)

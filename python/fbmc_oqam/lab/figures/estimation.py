@@ -49,14 +49,22 @@ def envelope_by_interpolation() -> Chart:
 def convergence_rows(steps: Any, coefficients: Any, rate: float) -> list[Row]:
     """The quartiles over runs of AR(2) coefficients, (steps, runs, 2), beside Yule-Walker's."""
     rows = []
-    for index, target in enumerate(fading.yule_walker(rate, 2)[0]):
+    for index in range(2):
         for part, values in [("Re", coefficients.real), ("Im", coefficients.imag)]:
             quartiles = np.percentile(values[..., index], [50, 25, 75], axis=1)
             rows += [
                 Row(f"{part} a{index + 1}", *row) for row in zip(steps, *quartiles, strict=True)
             ]
-        rows += rows_of(f"theory a{index + 1} = {target:.4f}", [steps[0], steps[-1]], target)
-    return rows
+    return rows + _theory_rows(steps, rate)
+
+
+def _theory_rows(steps: Any, rate: float) -> list[Row]:
+    targets = enumerate(fading.yule_walker(rate, 2)[0], start=1)
+    return [
+        row
+        for i, a in targets
+        for row in rows_of(f"theory a{i} = {a:.4f}", [steps[0], steps[-1]], a)
+    ]
 
 
 def ar_parameters() -> Chart:
@@ -65,14 +73,22 @@ def ar_parameters() -> Chart:
         :, pilots
     ]
     noise = estimate_pilots(readings, "ls")[1].mean()
-    settings, steps = receiver.estimator_settings("dual_kalman", noise), np.r_[2:32:2, 32:1025:16]
-    found = [
-        [_native.learn_ar_model(z[None, :count], settings) for z in readings] for count in steps
-    ]
-    rows = convergence_rows(steps, np.array([[a for a, _ in runs] for runs in found]), 2 * _RATE)
-    rows += rows_of(
-        "drive variance", steps, np.median([[q for _, q in runs] for runs in found], axis=1)
-    )
+    steps, rows = np.r_[2:32:2, 32:1025:16], []
+    for name, forgetting in [("(k - 1)/k", None), ("0.95", 0.95)]:
+        settings = receiver.estimator_settings("dual_kalman", noise, drive_forgetting=forgetting)
+        found = np.array(
+            [
+                [_native.learn_ar_model(z[None, :count], settings)[0] for z in readings]
+                for count in steps
+            ]
+        )
+        for index in range(2):
+            quartiles = np.percentile(found[..., index].real, [50, 25, 75], axis=1)
+            rows += [
+                Row(f"a{index + 1}, λ = {name}", *row)
+                for row in zip(steps, *quartiles, strict=True)
+            ]
+    rows += _theory_rows(steps, 2 * _RATE)
     return Chart(
         "AR(2) parameters along one symbol: idealised model, 15 dB", "Pilot", "Value", rows
     )

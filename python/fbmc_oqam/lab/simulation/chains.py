@@ -33,10 +33,12 @@ def connect_ports(graph: Any, source: Block, sink: Block, ports: Sequence[int]) 
         graph.connect((source, port), (sink, port))
 
 
-def equalize(graph: Any, source: Block, profile: Profile, method: str) -> tuple[Block, Block]:
+def equalize(
+    graph: Any, source: Block, profile: Profile, method: str, drive_forgetting: float | None = None
+) -> tuple[Block, Block]:
     """Connects a source of samples to a receiver. Returns its analysis bank and its equalizer."""
     analysis = waveform.analysis_filterbank(profile.subcarriers, profile.taps)
-    estimator = receiver.dual_kalman_estimator(profile, method)
+    estimator = receiver.dual_kalman_estimator(profile, method, drive_forgetting=drive_forgetting)
     equalizer = receiver.interpolating_equalizer(profile)
     graph.connect(source, analysis, estimator)
     connect_ports(graph, estimator, equalizer, range(4))

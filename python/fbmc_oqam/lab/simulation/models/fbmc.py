@@ -63,6 +63,7 @@ class _Estimated(_Link):
     forgetting: float = 0.1
     pilot_span: int = 17
     bound: float = 2.0
+    drive_forgetting: float | None = None
     interpolation: str = "adaptive"
     criterion: str = "zero_forcing"
     taps: int = 1
@@ -89,6 +90,7 @@ class _Estimated(_Link):
                 self.forgetting,
                 self.pilot_span,
                 self.bound,
+                self.drive_forgetting,
             ),
             receiver.equalizer_settings(
                 self.profile, self.interpolation, self.criterion, self.taps

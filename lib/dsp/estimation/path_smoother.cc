@@ -1,0 +1,405 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "path_smoother.h"
+
+#include "dsp/core/averages.h"
+
+#include <numeric>
+
+namespace gr::fbmc_oqam::dsp {
+namespace {
+
+/// Paths that the models are learned from.
+constexpr size_t most_paths = 15;
+/// A window holds this many cycles of the highest Doppler frequency, and at least these rows before
+/// the wanted ones. With several groups, the slower ones get a window four times as long.
+constexpr double window_cycles = 5;
+constexpr int least_past = 32;
+/// Of the power of a band's strongest components: those above the first share teach the delay
+/// profile. Those within the second factor of their mean share a filter.
+constexpr float strong_share = 0.03f, alike = 4;
+/// Of the error of an estimate from each row alone. A model that leaves more than the first is
+/// checked against that estimate, and one that leaves more than the second is dropped.
+constexpr double doubtful_share = 0.3, useless_share = 0.85;
+/// Standard deviations by which the residuals of one path, and of all together, may be too large.
+constexpr double path_margin = 3.5, pooled_margin = 1.7;
+/// Float32 shows the likelihood to this far below the strongest path.
+constexpr double dynamic_range = 1e-5;
+
+} // namespace
+
+path_smoother::path_smoother(const std::vector<index_run>& combs, int cells)
+    : d_combs(combs), d_pilots(combs.back().first + combs.back().count), d_cell_count(cells),
+      d_stride(round_up(d_pilots, simd::max_width / 2)), d_levels(cells)
+{
+}
+
+void path_smoother::reset()
+{
+    keep_rows(0);
+    d_has_whole_past = true;
+    d_learned_rows = 0;
+    d_doppler = 0.5;
+    for (const auto& each : d_groups) {
+        each->model.reset();
+        each->along_pilots.reset();
+    }
+}
+
+/// Drops all but the latest rows.
+void path_smoother::keep_rows(int rows)
+{
+    const size_t dropped = std::max(d_rows - rows, 0);
+    d_readings.drop(dropped * d_stride);
+    d_cells.drop(dropped * d_cell_count);
+    d_rows -= dropped;
+    d_has_whole_past &= dropped == 0;
+}
+
+void path_smoother::remember(const input& in)
+{
+    // A past with another noise, or at a very different level, is of another channel.
+    const double noise = in.noise_variance * in.amplitude * in.amplitude;
+    if (std::abs(std::log(noise / d_noise)) > 0.7 ||
+        std::abs(std::log(in.amplitude / d_amplitude)) > 2.3)
+        reset();
+    keep_rows(max_rows - in.rows);
+    d_wanted = {d_rows, in.wanted};
+    d_noise = (d_noise * d_rows + noise * in.wanted) / (d_rows + in.wanted);
+    d_amplitude = in.amplitude;
+    const auto append = [&](strided<const float> from, size_t width, sliding_buffer<cfloat>& to) {
+        simd::run([=, out = as_floats(to.extend(in.rows * width)), rows = in.rows,
+                   scale = float(in.amplitude)](auto) {
+            for (int row = 0; row < rows; ++row)
+#pragma omp simd
+                for (size_t i = 0; i < 2 * width; ++i)
+                    out[2 * row * width + i] = from.row(row)[i] * scale;
+        });
+    };
+    append(in.readings, d_stride, d_readings);
+    append(in.cells, d_cell_count, d_cells);
+    d_rows += in.rows;
+}
+
+void path_smoother::pick_paths()
+{
+    // A long window is of slow fading, whose power some of the rows show.
+    const int cells = d_cell_count, step = std::max(d_rows / 128, 1),
+              rows = int(ceil_div(d_rows, step));
+    std::fill(d_levels.begin(), d_levels.end(), 0);
+    simd::run([=, levels = d_levels.data(), scale = float(1 / std::sqrt(d_noise * rows))](auto) {
+        for (int row = 0; row < d_rows; row += step) {
+            const float* x = as_floats(d_cells.data() + row * cells);
+#pragma omp simd
+            for (int i = 0; i < cells; ++i) {
+                const float re = scale * x[2 * i], im = scale * x[2 * i + 1];
+                levels[i] += re * re + im * im;
+            }
+        }
+    });
+    for (float& level : d_levels)
+        level = std::min(level, 1e15f) - 1;
+
+    // Delays are taken in order from the middle of the emptiest stretch.
+    const int strongest =
+        int(std::max_element(d_levels.begin(), d_levels.end()) - d_levels.begin());
+    const float threshold = 0.1f + 4 / std::sqrt(float(rows));
+    d_loud.clear();
+    for (int cell = 0; cell < cells; ++cell)
+        if (cell == strongest || d_levels[cell] > threshold)
+            d_loud.push_back(cell);
+    const auto gap_before = [&](size_t i) {
+        return wrap(d_loud[i] - d_loud[(i ? i : d_loud.size()) - 1], cells);
+    };
+    size_t first = 0;
+    for (size_t i = 1; i < d_loud.size(); ++i)
+        first = gap_before(i) > gap_before(first) ? i : first;
+    std::rotate(d_loud.begin(), d_loud.begin() + first, d_loud.end());
+
+    // The taper makes neighbouring cells alike, so the strongest of every two or more is enough.
+    const size_t count = std::min(ceil_div(d_loud.size(), d_loud.size() > 8 ? 2 : 3), most_paths);
+    d_picked.resize(count);
+    for (size_t i = 0; i < count; ++i)
+        d_picked[i] = *std::max_element(d_loud.begin() + i * d_loud.size() / count,
+                                        d_loud.begin() + (i + 1) * d_loud.size() / count,
+                                        [this](int a, int b) { return d_levels[a] < d_levels[b]; });
+}
+
+void path_smoother::gather_paths()
+{
+    const size_t count = d_picked.size(), cells = d_cell_count;
+    const float strongest = *std::max_element(d_levels.begin(), d_levels.end());
+    d_path_noise = d_noise * std::max(1.0, dynamic_range * strongest);
+    const float scale = 1 / std::sqrt(d_path_noise);
+    d_paths.reset(d_rows, count);
+    for (int row = 0; row < d_rows; ++row)
+        for (size_t i = 0; i < count; ++i)
+            d_paths[row][i] = scale * d_cells.data()[row * cells + d_picked[i]];
+}
+
+/// Finds the groups and their models.
+void path_smoother::learn()
+{
+    pick_paths();
+    gather_paths();
+    d_spectra.execute(d_paths, d_rows, int(d_picked.size()));
+    const size_t groups_before = d_places.size();
+    find_path_groups(d_spectra, d_rows, d_picked, d_levels, d_places);
+    while (d_groups.size() < d_places.size())
+        d_groups.push_back(std::make_unique<group>(d_combs));
+    for (size_t i = 0; i < d_places.size(); ++i) {
+        group& each = *d_groups[i];
+        if (d_places.size() != groups_before)
+            each.along_pilots.reset();
+        each.model = d_learner.execute(d_paths, d_rows, d_places[i].paths, d_spectra, each.model);
+        each.levels.assign(d_learner.levels(), d_learner.levels() + d_places[i].paths.count);
+        if (!each.model->is_white() || d_places.size() > 1)
+            each.basis.set(*each.model, d_rows, d_bases,
+                           0.05f / *std::max_element(each.levels.begin(), each.levels.end()));
+    }
+    d_learned_rows = d_rows;
+    d_unlearned_rows = 0;
+}
+
+/// Smooths the group's paths alone, to see whether what is left in the wanted rows is noise.
+void path_smoother::check(group& each, index_run paths)
+{
+    const auto& levels = each.levels;
+    const size_t columns = d_picked.size();
+    each.basis.analyse(d_paths, columns, d_components);
+    d_row_errors.assign(d_wanted.count, 0);
+    for (int i = 0; i < each.basis.size(); ++i) {
+        float gains = 0;
+        for (int path = 0; path < paths.count; ++path) {
+            const float ratio = levels[path] * each.basis.powers()[i], gain = ratio / (1 + ratio);
+            d_components[i][paths.first + path] *= gain;
+            gains += gain;
+        }
+        each.basis.add_shares(i, d_wanted, gains, d_row_errors.data());
+    }
+    each.expected = mean(d_row_errors.data(), d_wanted.count);
+    each.basis.synthesise(d_components, columns, d_wanted, d_part);
+
+    // With the model right, a path's residual is the noise less the error.
+    const double usual = 1 - each.expected / paths.count, deviation = 1 / std::sqrt(d_wanted.count);
+    each.unexplained = 0;
+    each.is_doubtful = false;
+    double pooled = 0, weights = 1e-9;
+    for (int path = 0; path < paths.count; ++path) {
+        double residual = 0;
+        for (int row = 0; row < d_wanted.count; ++row)
+            residual += power(d_paths[d_wanted.first + row][paths.first + path] -
+                              d_part[row][paths.first + path]);
+        const double excess = residual / d_wanted.count - usual;
+        each.unexplained += excess;
+        each.is_doubtful |= excess > path_margin * deviation;
+        // A wrong model leaves the most of the strongest paths.
+        pooled += levels[path] * excess;
+        weights += double(levels[path]) * levels[path];
+    }
+    each.is_doubtful |= pooled > pooled_margin * deviation * std::sqrt(weights);
+}
+
+void path_smoother::analyse(group& each, strided<const float> window, float scale)
+{
+    each.basis.analyse(window, d_pilots, d_components);
+    std::for_each(d_components[0], d_components[each.basis.size()], [=](cfloat& z) { z *= scale; });
+}
+
+/// The components are independent rows of pilots, with the same delay profile at different powers.
+/// The strong ones teach it.
+void path_smoother::learn_profile(group& each)
+{
+    const auto& powers = each.basis.powers();
+    const float plateau = powers[std::min<size_t>(each.model->line_share > 0, powers.size() - 1)];
+    each.strong = int(std::count_if(powers.begin(), powers.end(),
+                                    [=](float power) { return power > strong_share * plateau; }));
+    each.strong_power = mean(powers.data(), each.strong);
+    const double novelty = d_has_whole_past ? 0 : double(d_wanted.count) / d_rows;
+    each.along_pilots.learn(d_components, each.strong, d_noise / (d_amplitude * d_amplitude),
+                            each.strong, novelty);
+}
+
+/// The strong components share a filter along the pilots, and the others each need their own.
+void path_smoother::smooth(group& each)
+{
+    each.smoothed.reset(2 * each.basis.size(), d_pilots);
+    each.errors.assign(each.basis.size(), 1);
+    each.along_pilots.execute(d_components, each.strong, each.smoothed);
+    for (int i = 0; i < each.basis.size(); ++i)
+        if (const float scale = each.basis.powers()[i] / each.strong_power;
+            i >= each.strong || scale * alike < 1 || scale > alike)
+            each.errors[i] = each.along_pilots.execute(d_components[i], scale, each.smoothed[i]);
+}
+
+/// No split by delay is clean. So each group in turn is estimated again from what the others leave,
+/// which tends to the best estimate of them all together.
+void path_smoother::untangle()
+{
+    d_left.reshape(d_rows, d_pilots);
+    for (int row = 0; row < d_rows; ++row)
+        std::transform(d_readings.data() + row * d_stride, d_readings.data() + (row + 1) * d_stride,
+                       d_left[row],
+                       [scale = float(1 / d_amplitude)](cfloat z) { return z * scale; });
+    const auto add = [this](group& each, float sign) {
+        each.basis.synthesise(each.smoothed, d_pilots, {0, d_rows}, d_part);
+        std::transform(d_left[0], d_left[d_rows], d_part[0], d_left[0],
+                       [=](cfloat a, cfloat b) { return a + sign * b; });
+    };
+    for (size_t i = 0; i < d_places.size(); ++i)
+        add(*d_groups[i], -1);
+    for (size_t i = 0; i < d_places.size(); ++i) {
+        group& each = *d_groups[i];
+        add(each, 1);
+        analyse(each, d_left, 1);
+        smooth(each);
+        add(each, -1);
+    }
+}
+
+/// The groups' shares of the channel, of its error and of its delay profile.
+void path_smoother::add_up(matrix<cfloat>& estimates, matrix<float>& errors)
+{
+    estimates.reset(d_wanted.count, d_pilots);
+    errors.reset(d_wanted.count, d_pilots);
+    d_profile.assign(d_groups[0]->along_pilots.delay_profile().size(), 0);
+    const double scale = 1 / (d_amplitude * d_amplitude);
+    for (size_t g = 0; g < d_places.size(); ++g) {
+        group& each = *d_groups[g];
+        each.basis.synthesise(each.smoothed, d_pilots, d_wanted, d_part);
+        d_row_errors.assign(d_wanted.count, 0);
+        for (int i = 0; i < each.basis.size(); ++i)
+            each.basis.add_shares(i, d_wanted, each.errors[i] * d_noise * scale,
+                                  d_row_errors.data());
+        simd::run([&, shares = each.along_pilots.error_share().data(), pilots = d_pilots](auto) {
+            for (int row = 0; row < d_wanted.count; ++row) {
+                float *estimate = as_floats(estimates[row]), *error = errors[row];
+                const float *part = as_floats(d_part[row]), size = d_row_errors[row];
+#pragma omp simd
+                for (int i = 0; i < 2 * pilots; ++i)
+                    estimate[i] += part[i];
+#pragma omp simd
+                for (int p = 0; p < pilots; ++p)
+                    error[p] += size * shares[p];
+            }
+        });
+
+        const auto& profile = each.along_pilots.delay_profile();
+        const float weight =
+            d_places.size() > 1
+                ? energy(d_part[0], d_wanted.count * d_part.stride()) / (d_wanted.count * d_pilots)
+                : 1;
+        std::transform(profile.begin(), profile.end(), d_profile.begin(), d_profile.begin(),
+                       [=](float level, float sum) { return sum + weight * level; });
+    }
+}
+
+/// The paths cannot show a change in the very last row at other delays, nor, through their taper,
+/// a fault at the band's edges. The residuals' rows and columns do.
+bool path_smoother::leaves_too_much(const input& in, const matrix<cfloat>& estimates)
+{
+    const int margin = in.is_oqam ? std::min(2, (in.wanted - 1) / 2) : 0,
+              rows = in.wanted - 2 * margin;
+    d_column_sums.assign(2 * d_stride, 0);
+    float loudest_row = 0, loudest_column = 0;
+    simd::run([&, floats = 2 * d_stride, columns = d_column_sums.data()](auto unit) {
+        for (int row = margin; row < margin + rows; ++row) {
+            typename decltype(unit)::vector sum{};
+            for (size_t i = 0; i < floats; i += unit.width) {
+                const auto residual =
+                    unit.load(in.readings.row(row) + i) - unit.load(as_floats(estimates[row]) + i);
+                sum += residual * residual;
+                unit.store(columns + i, unit.load(columns + i) + unit.power(residual));
+            }
+            loudest_row = std::max(loudest_row, unit.sum(sum));
+        }
+        for (size_t i = 0; i < floats; i += unit.width)
+            loudest_column = std::max(loudest_column, unit.greatest(unit.load(columns + i)));
+    });
+    // Cleaned OQAM readings have their noise in one dimension, and so it varies more.
+    const auto most = [&, dimensions = in.is_oqam ? 2.0 : 1.0](int count) {
+        return in.noise_variance * (count + 4.5 * std::sqrt(dimensions * count) + 6 * dimensions);
+    };
+    return loudest_row > most(d_pilots) || loudest_column > most(rows);
+}
+
+path_smoother::verdict path_smoother::judge_models()
+{
+    if (d_places.size() == 1 && d_groups[0]->model->is_white())
+        return verdict::fails;
+    double ours = 0, uncorrelated = 0;
+    bool is_doubtful = false;
+    for (size_t i = 0; i < d_places.size(); ++i) {
+        group& each = *d_groups[i];
+        check(each, d_places[i].paths);
+        ours += each.expected + (each.is_doubtful ? each.unexplained : 0);
+        is_doubtful |= each.is_doubtful;
+        for (const float level : each.levels)
+            uncorrelated += level / (1 + level);
+    }
+    return !(ours < useless_share * uncorrelated)                ? verdict::fails
+           : is_doubtful || ours > doubtful_share * uncorrelated ? verdict::doubtful
+                                                                 : verdict::fits;
+}
+
+path_smoother::verdict path_smoother::estimate(const input& in, estimate_table& out)
+{
+    // Models that still fit are kept until a good part of the window is new.
+    verdict result = verdict::fails;
+    d_unlearned_rows += in.wanted;
+    if (d_rows == d_learned_rows && 2 * d_unlearned_rows < d_rows) {
+        gather_paths();
+        result = judge_models();
+    }
+    if (result != verdict::fits) {
+        learn();
+        result = judge_models();
+    }
+    if (result == verdict::fails)
+        return result;
+
+    if (d_places.size() > 1) {
+        if (!d_splitter)
+            d_splitter.emplace(d_combs);
+        d_splitter->set_profile(d_levels);
+    }
+    for (size_t i = 0; i < d_places.size(); ++i) {
+        group& each = *d_groups[i];
+        analyse(each, {d_readings.data(), d_stride}, 1 / d_amplitude);
+        if (d_places.size() > 1)
+            d_splitter->execute(d_components, each.basis.size(), d_places[i].cells);
+        learn_profile(each);
+        smooth(each);
+    }
+    if (d_places.size() > 1)
+        untangle();
+    add_up(out.values, out.errors);
+    return leaves_too_much(in, out.values) ? verdict::doubtful : result;
+}
+
+path_smoother::verdict path_smoother::execute(const input& in, estimate_table& out)
+{
+    remember(in);
+    const verdict result = estimate(in, out);
+
+    const size_t again = in.rows - in.wanted;
+    d_readings.drop_back(again * d_stride);
+    d_cells.drop_back(again * d_cell_count);
+    d_rows -= again;
+    // Fast fading has nothing to gain from a long past, and a past that fits no model is harmful.
+    double widest = d_doppler = result == verdict::fails ? 0.5 : 0;
+    for (size_t i = 0; i < d_places.size(); ++i) {
+        const doppler_model& model = *d_groups[i]->model;
+        widest = std::max(widest, model.half_width());
+        d_doppler = std::clamp(std::abs(model.centre) + model.half_width(), d_doppler, 0.5);
+    }
+    if (result != verdict::fits)
+        d_learned_rows = 0;
+    // Lengths come in steps, so that the same few bases serve.
+    const int useful =
+        int(std::min<double>(window_cycles / widest * (d_places.size() > 1 ? 4 : 1), max_rows)) /
+        64 * 64;
+    keep_rows(std::max(useful - 32, least_past));
+    return result;
+}
+
+} // namespace gr::fbmc_oqam::dsp
