@@ -15,8 +15,8 @@ constexpr float loud = 8;
 constexpr float tolerable = 0.04f, mild = 3;
 /// Interference is seldom white along a pilot, so averaging takes less of it away.
 constexpr float colour = 2;
-/// At least this share of the readings is taken to be sound. The level that they stay under is a
-/// little below the median.
+/// At least this share of the readings is taken to be sound. The level that they stay under is two
+/// thirds of their mean or so.
 constexpr float sound_share = 0.3f;
 /// Fading lifts a pilot this far above that level less than once in a thousand.
 constexpr float highest_peak = 16;
@@ -33,7 +33,7 @@ pilot_screen::pilot_screen(const std::vector<index_run>& combs)
 bool pilot_screen::find_noisy(const matrix<float>& squares, int rows)
 {
     const int symbols = rows / 2, span = std::min(rows - 4, 10);
-    d_noise = 1.3f *
+    d_noise = 1.55f *
               sampled_quantile(sound_share, rows - 3 - span, d_pilots, [&](size_t start, size_t p) {
                   float sum = 0;
                   for (int row = 0; row < span; ++row)
@@ -154,7 +154,7 @@ void pilot_screen::mend(matrix<cfloat>& readings, int rows)
                        [this](float factor) {
                            return factor > 1 ? colour * factor * d_unit : d_noise + 1e-12f;
                        });
-    d_predictor.execute(readings, d_variances, rows, d_level, d_unit);
+    d_predictor.execute(readings, d_variances, rows, d_level, std::max(d_unit, d_noise + 1e-12f));
     d_doubts.reset(rows, d_pilots);
     for (int row = 0; row < rows; ++row)
         for (int p = 0; p < d_pilots; ++p)

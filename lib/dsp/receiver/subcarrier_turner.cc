@@ -6,8 +6,8 @@
 namespace gr::fbmc_oqam::dsp {
 namespace {
 
-/// Radians over a whole frame.
-constexpr double negligible = 0.03;
+/// Radians over a whole frame. The estimator follows a turn that all subcarriers share more easily.
+constexpr double negligible_turn = 0.3, negligible_twist = 0.05;
 /// Rows after which the phasors are worked out afresh, before float32's errors add up.
 constexpr size_t stretch = 256;
 
@@ -33,7 +33,8 @@ void subcarrier_turner::execute(cfloat* vectors, size_t rows, double carrier_off
                                 double clock_offset)
 {
     const int outermost = std::max(-d_plan.occupied.front(), d_plan.occupied.back());
-    if (pi * rows * (std::abs(carrier_offset) + std::abs(clock_offset) * outermost) < negligible)
+    if (pi * rows * std::abs(carrier_offset) < negligible_turn &&
+        pi * rows * std::abs(clock_offset) * outermost < negligible_twist)
         return;
     const size_t size = d_plan.subcarriers;
     fill(d_steps, pi * carrier_offset, pi * clock_offset);
