@@ -22,6 +22,8 @@ constexpr float strong_share = 0.03f, alike = 4;
 constexpr double doubtful_share = 0.3, useless_share = 0.85;
 /// Standard deviations by which the residuals of one path, and of all together, may be too large.
 constexpr double path_margin = 3.5, pooled_margin = 1.7;
+/// Lone echoes are not worth their cost in a short burst. They are fitted to this many components.
+constexpr int least_rows_for_echoes = 96, most_rows_for_echoes = 16;
 /// Float32 shows the likelihood to this far below the strongest path.
 constexpr double dynamic_range = 1e-5;
 
@@ -33,6 +35,14 @@ path_smoother::path_smoother(const std::vector<index_run>& combs, int cells)
 {
 }
 
+void path_smoother::group::forget_delays()
+{
+    along_pilots.reset();
+    if (echoes)
+        echoes->reset();
+    rest = 0;
+}
+
 void path_smoother::reset()
 {
     keep_rows(0);
@@ -41,7 +51,7 @@ void path_smoother::reset()
     d_doppler = 0.5;
     for (const auto& each : d_groups) {
         each->model.reset();
-        each->along_pilots.reset();
+        each->forget_delays();
     }
 }
 
@@ -149,7 +159,7 @@ void path_smoother::learn()
     for (size_t i = 0; i < d_places.size(); ++i) {
         group& each = *d_groups[i];
         if (d_places.size() != groups_before)
-            each.along_pilots.reset();
+            each.forget_delays();
         each.model = d_learner.execute(d_paths, d_rows, d_places[i].paths, d_spectra, each.model);
         each.levels.assign(d_learner.levels(), d_learner.levels() + d_places[i].paths.count);
         if (!each.model->is_white() || d_places.size() > 1)
@@ -219,16 +229,41 @@ void path_smoother::learn_profile(group& each)
                             each.strong, novelty);
 }
 
+/// Takes the strong components as the delay profile smooths them. @returns whether a few echoes
+/// do better.
+bool path_smoother::fit_echoes(group& each)
+{
+    if (d_combs.size() > 1 || d_rows < least_rows_for_echoes || (each.rest > 0 && each.rest--))
+        return false;
+    if (!each.echoes)
+        each.echoes.emplace(d_pilots);
+    const int rows = std::min(each.strong, most_rows_for_echoes);
+    const double noise = d_noise / (d_amplitude * d_amplitude),
+                 freedom = mean(each.along_pilots.error_share().data(), d_pilots) * d_pilots;
+    double risk = 2 * freedom * (rows + 1.5); // The profile was fitted to these rows too.
+    for (int row = 0; row < rows; ++row)
+        for (int p = 0; p < d_pilots; ++p)
+            risk += power(d_components[row][p] - each.smoothed[row][p]) / noise;
+    const bool is_better =
+        each.echoes->learn(d_components, rows, noise, int(freedom)) && each.echoes->risk() < risk;
+    each.rest = is_better ? 0 : d_has_whole_past ? 1 : 15;
+    return is_better;
+}
+
 /// The strong components share a filter along the pilots, and the others each need their own.
-void path_smoother::smooth(group& each)
+void path_smoother::smooth(group& each, bool may_fit_echoes)
 {
     each.smoothed.reset(2 * each.basis.size(), d_pilots);
     each.errors.assign(each.basis.size(), 1);
     each.along_pilots.execute(d_components, each.strong, each.smoothed);
-    for (int i = 0; i < each.basis.size(); ++i)
-        if (const float scale = each.basis.powers()[i] / each.strong_power;
-            i >= each.strong || scale * alike < 1 || scale > alike)
+    each.has_echoes = may_fit_echoes && fit_echoes(each);
+    for (int i = 0; i < each.basis.size(); ++i) {
+        const float scale = each.basis.powers()[i] / each.strong_power;
+        if (each.has_echoes)
+            each.errors[i] = each.echoes->execute(d_components[i], scale, each.smoothed[i]);
+        else if (i >= each.strong || scale * alike < 1 || scale > alike)
             each.errors[i] = each.along_pilots.execute(d_components[i], scale, each.smoothed[i]);
+    }
 }
 
 /// No split by delay is clean. So each group in turn is estimated again from what the others leave,
@@ -247,13 +282,14 @@ void path_smoother::untangle()
     };
     for (size_t i = 0; i < d_places.size(); ++i)
         add(*d_groups[i], -1);
-    for (size_t i = 0; i < d_places.size(); ++i) {
-        group& each = *d_groups[i];
-        add(each, 1);
-        analyse(each, d_left, 1);
-        smooth(each);
-        add(each, -1);
-    }
+    for (int pass = 2; pass > 0; --pass)
+        for (size_t i = 0; i < d_places.size(); ++i) {
+            group& each = *d_groups[i];
+            add(each, 1);
+            analyse(each, d_left, 1);
+            smooth(each, pass == 1);
+            add(each, -1);
+        }
 }
 
 /// The groups' shares of the channel, of its error and of its delay profile.
@@ -270,7 +306,11 @@ void path_smoother::add_up(matrix<cfloat>& estimates, matrix<float>& errors)
         for (int i = 0; i < each.basis.size(); ++i)
             each.basis.add_shares(i, d_wanted, each.errors[i] * d_noise * scale,
                                   d_row_errors.data());
-        simd::run([&, shares = each.along_pilots.error_share().data(), pilots = d_pilots](auto) {
+        simd::run([&,
+                   shares = (each.has_echoes ? each.echoes->error_share()
+                                             : each.along_pilots.error_share())
+                                .data(),
+                   pilots = d_pilots](auto) {
             for (int row = 0; row < d_wanted.count; ++row) {
                 float *estimate = as_floats(estimates[row]), *error = errors[row];
                 const float *part = as_floats(d_part[row]), size = d_row_errors[row];
@@ -368,7 +408,7 @@ path_smoother::verdict path_smoother::estimate(const input& in, estimate_table& 
         if (d_places.size() > 1)
             d_splitter->execute(d_components, each.basis.size(), d_places[i].cells);
         learn_profile(each);
-        smooth(each);
+        smooth(each, d_places.size() == 1);
     }
     if (d_places.size() > 1)
         untangle();

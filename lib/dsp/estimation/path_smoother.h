@@ -4,6 +4,7 @@
 #include "delay_splitter.h"
 #include "doppler_learner.h"
 #include "dsp/core/sliding_buffer.h"
+#include "echo_fitter.h"
 #include "fallback.h"
 #include "frequency_smoother.h"
 #include "path_groups.h"
@@ -59,11 +60,17 @@ private:
         /// A few rows teach the profile, and the tail of their noise is long.
         explicit group(const std::vector<index_run>& combs) : along_pilots(combs, 3) {}
 
+        void forget_delays();
+
         std::optional<doppler_model> model;
         /// The power of each of its paths, over the noise.
         std::vector<float> levels;
         time_basis basis;
         frequency_smoother along_pilots;
+        /// Takes its place when it does better. When it has not, it rests for so many windows.
+        std::optional<echo_fitter> echoes;
+        bool has_echoes = false;
+        int rest = 0;
         /// How many of the sequences are strong, and their mean variance.
         int strong = 0;
         float strong_power = 0;
@@ -86,7 +93,8 @@ private:
     void check(group& each, index_run paths);
     void analyse(group& each, strided<const float> window, float scale);
     void learn_profile(group& each);
-    void smooth(group& each);
+    bool fit_echoes(group& each);
+    void smooth(group& each, bool may_fit_echoes);
     void untangle();
     void add_up(matrix<cfloat>& estimates, matrix<float>& errors);
     bool leaves_too_much(const input& in, const matrix<cfloat>& estimates);

@@ -100,14 +100,12 @@ void reading_predictor::predict_across(const matrix<float>& variances, int rows,
                 continue;
             if (row >= designed + rows_per_filter) {
                 designed = row;
-                double covariance[most][most];
-                for (int i = 0; i < count; ++i) {
-                    for (int j = 0; j <= i; ++j)
-                        covariance[i][j] = at_lag[i - j];
-                    covariance[i][i] += d_variances[row][first + i] + 1e-5 * d_level;
+                for (int i = 0; i < count; ++i)
                     weights[i] = at_lag[std::abs(first + i - p)];
-                }
-                cholesky_solve(covariance[0], count, most, weights);
+                cholesky<most>(count, [&](int i, int j) {
+                    return at_lag[i - j] +
+                           (i == j ? d_variances[row][first + i] + 1e-5 * d_level : 0);
+                }).solve(weights);
                 left = d_level;
                 for (int i = 0; i < count; ++i)
                     left -= weights[i] * at_lag[std::abs(first + i - p)];
