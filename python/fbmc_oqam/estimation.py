@@ -55,8 +55,11 @@ def estimate_pilots(
         raise ValueError(f"z is {checks.shown(z)}; it must be an array of numbers")
     if readings.ndim != 2:
         raise ValueError(f"z has shape {readings.shape}; it must be (symbols, pilots)")
-    table = None if weights is None else _checked_weights(weights, readings.shape)
-    estimate, error_variance, _ = _native.estimate_pilots(readings, settings, table)
+    if weights is None:
+        estimate, error_variance, _ = _native.estimate_pilots(readings, settings)
+    else:
+        table = _checked_weights(weights, readings.shape)
+        estimate, error_variance = _native.estimate_weighted(readings, table, settings)
     return estimate, error_variance
 
 

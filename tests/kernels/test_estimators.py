@@ -46,7 +46,7 @@ def test_with_a_constant_lambda_the_ar_parameters_converge(paper):
         settings = receiver.estimator_settings("dual_kalman", 10**-1.5, drive_forgetting=forgetting)
         found = [_native.learn_ar_model(row[None], settings)[0] for row in z]
         assert np.median(np.real(found), axis=0) == pytest.approx(expected, abs=0.03)
-        errors.append(power_db(_native.estimate_pilots(z, settings, None)[0] - paper.h))
+        errors.append(power_db(_native.estimate_pilots(z, settings)[0] - paper.h))
     assert errors[1] < errors[0] - 0.1
 
 

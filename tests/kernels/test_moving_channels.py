@@ -104,7 +104,8 @@ def test_equal_weights_change_nothing_and_missing_readings_are_not_read(method):
 def test_any_weights_give_finite_results(symbols, pilots, share, exponent):
     weights = (np.random.default_rng(symbols).random((symbols, pilots)) < share) * 10.0**exponent
     estimate, variance = estimate_pilots(1 + noise(0, symbols, pilots), weights=weights)
-    assert np.isfinite(estimate).all() and np.isfinite(variance).all() and (variance >= 0).all()
+    assert np.isfinite(estimate).all() and (variance >= 0).all()
+    assert np.isfinite(variance).all() if weights.any() else np.isinf(variance).all()
 
 
 @given(st.integers(4, 512), st.floats(-14, -1.5))

@@ -12,6 +12,7 @@ constexpr double centre_price = 3, line_price = 6;
 /// all look alike.
 constexpr int widest = 4;
 constexpr double least_cycles = 0.01;
+constexpr int least_rows_for_weak_fading = 96;
 
 } // namespace
 
@@ -180,6 +181,25 @@ void doppler_learner::try_line(candidate& best, double frequency)
         best = with_line;
 }
 
+/// The paths look steady. Under a strong line there may be fading that the periodogram does not
+/// show. It is centred, and reaches at least to the line.
+void doppler_learner::try_weak_fading(candidate& best, double frequency)
+{
+    const double diffuse = 1 - line_share(frequency),
+                 strongest = *std::max_element(d_levels.begin(), d_levels.end());
+    if (diffuse * strongest < 0.5 / std::sqrt(d_rows))
+        return;
+    candidate found;
+    d_tried.clear();
+    for (double width = std::max(1.1 * std::abs(frequency), 2.0 / d_rows); width < 0.13;
+         width *= 1.7)
+        consider({doppler_model::narrowness_of(width), 0, frequency, 1 - diffuse}, found);
+    if (found.cost < best.cost + line_price)
+        search(found, 2);
+    if (found.cost < best.cost)
+        best = found;
+}
+
 doppler_model doppler_learner::execute(const matrix<cfloat>& paths, int rows, index_run columns,
                                        doppler_spectra& spectra,
                                        const std::optional<doppler_model>& last)
@@ -217,6 +237,8 @@ doppler_model doppler_learner::execute(const matrix<cfloat>& paths, int rows, in
     }
     if (best.model.half_width() * rows > 1.2)
         try_line(best, peak);
+    else if (rows >= least_rows_for_weak_fading)
+        try_weak_fading(best, best.model.centre);
     return best.cost < cost({}) ? best.model : doppler_model{};
 }
 

@@ -35,6 +35,7 @@ private:
     bool consider(doppler_model model, candidate& best);
     void search(candidate& best, int step);
     double line_share(double frequency);
+    void try_weak_fading(candidate& best, double frequency);
     void try_line(candidate& best, double frequency);
 
     slepian_cache& d_bases;

@@ -239,7 +239,7 @@ echo_fitter::solver echo_fitter::shrinking(double scale) const
 }
 
 /// The error that it leaves in a row, over the noise variance of one reading.
-double echo_fitter::freedom(const solver& shrunk) const
+double echo_fitter::freedom_of(const solver& shrunk) const
 {
     double sum = 0;
     for (int l = 0; l < d_count; ++l) {
@@ -252,7 +252,7 @@ double echo_fitter::freedom(const solver& shrunk) const
 
 void echo_fitter::summarise()
 {
-    d_freedom = freedom(shrinking(1)) + 1e-9;
+    d_freedom = freedom_of(shrinking(1)) + 1e-9;
     // The delays have their error too.
     std::fill(d_error_share.begin(), d_error_share.end(),
               d_freedom * (1 + 0.5 / d_rows) / d_pilots);
@@ -265,7 +265,7 @@ float echo_fitter::execute(const cfloat* reading, double scale, cfloat* out)
     correlate(reading, gains, nullptr);
     shrunk.solve(gains.data());
     mix(gains, out);
-    return freedom(shrunk) / d_freedom;
+    return freedom_of(shrunk) / d_freedom;
 }
 
 } // namespace gr::fbmc_oqam::dsp

@@ -24,13 +24,11 @@ public:
     /// Starts from the last delays. @returns false if more than `most` echoes are needed.
     bool learn(const matrix<cfloat>& readings, int rows, double noise_variance, int most);
     void reset() { d_count = 0; }
-    /// The residuals' energy over the noise variance, and twice the numbers that were fitted to
-    /// get it. By Stein's estimate, the lower this is for a smoother, the lower its error.
-    double risk() const { return d_residual / d_noise + 2.0 * d_count * (d_rows + 2); }
 
     /// As frequency_smoother's.
     float execute(const cfloat* reading, double scale, cfloat* out);
     const std::vector<float>& error_share() const { return d_error_share; }
+    double freedom() const { return d_freedom; }
 
 private:
     template <class T>
@@ -41,7 +39,7 @@ private:
     void correlate(const cfloat* row, per_echo<cdouble>& plain, per_echo<cdouble>* ramped) const;
     void mix(const per_echo<cdouble>& gains, cfloat* out) const;
     solver shrinking(double scale) const;
-    double freedom(const solver& shrunk) const;
+    double freedom_of(const solver& shrunk) const;
     void project(const matrix<cfloat>& readings);
     double step();
     bool drop_weakest();

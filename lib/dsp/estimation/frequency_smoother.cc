@@ -100,6 +100,7 @@ void frequency_smoother::build(double noise)
 {
     const int grid = d_to_delay.size();
     const double peak = *std::max_element(d_profile.begin(), d_profile.end());
+    d_noise = noise;
     d_model_noise = noise = std::max(noise, dynamic_range * std::max(peak, 1.0));
     std::transform(d_profile.begin(), d_profile.end(), d_to_lags.input(),
                    [=](double level) { return level / grid; });
@@ -201,7 +202,7 @@ void frequency_smoother::execute(const matrix<cfloat>& readings, int rows, matri
 
 float frequency_smoother::execute(const cfloat* reading, double scale, cfloat* out)
 {
-    const double noise = d_model_noise / scale;
+    const double noise = std::max(d_noise / scale, d_model_noise / 100);
     const cdouble usual = std::exchange(d_correlation[0], d_correlation[0] - d_model_noise + noise);
     for (const section& part : d_sections)
         for (const int start : part.starts) {

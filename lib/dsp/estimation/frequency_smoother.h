@@ -6,6 +6,8 @@
 #include "dsp/core/toeplitz.h"
 #include "dsp/waveform/carrier_plan.h"
 
+#include <numeric>
+
 namespace gr::fbmc_oqam::dsp {
 
 /// A two-sided smoother along the pilots, coupled to a learner of the delay profile.
@@ -36,6 +38,11 @@ public:
     float execute(const cfloat* reading, double scale, cfloat* out);
     /// Per pilot: the error variance over the noise variance.
     const std::vector<float>& error_share() const { return d_error_share; }
+    /// Their sum: the numbers that it fits to a row.
+    double freedom() const
+    {
+        return std::accumulate(d_error_share.begin(), d_error_share.end(), 0.0);
+    }
 
     /// Relative power on an even grid of delays from 0 up to, not including, M / pilot spacing.
     const std::vector<float>& delay_profile() const { return d_profile; }
@@ -69,7 +76,8 @@ private:
     std::vector<float> d_profile, d_error_share;
     /// Per delay: the power of the residual if the model is right, over the model's spectrum.
     std::vector<double> d_expected;
-    double d_model_noise = 0;
+    /// As it was given, and as the filter allows for it.
+    double d_noise = 0, d_model_noise = 0;
     std::vector<cdouble> d_correlation, d_solution;
     std::vector<double> d_diagonal_sums;
 };

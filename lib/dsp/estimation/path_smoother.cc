@@ -22,10 +22,12 @@ constexpr float strong_share = 0.03f, alike = 4;
 constexpr double doubtful_share = 0.3, useless_share = 0.85;
 /// Standard deviations by which the residuals of one path, and of all together, may be too large.
 constexpr double path_margin = 3.5, pooled_margin = 1.7;
+/// Likewise, for the residuals just outside the band.
+constexpr double spill_margin = 1.5;
 /// Lone echoes are not worth their cost in a short burst. They are fitted to this many components.
 constexpr int least_rows_for_echoes = 96, most_rows_for_echoes = 16;
 /// Float32 shows the likelihood to this far below the strongest path.
-constexpr double dynamic_range = 1e-5;
+constexpr double dynamic_range = 1e-6;
 
 } // namespace
 
@@ -38,8 +40,10 @@ path_smoother::path_smoother(const std::vector<index_run>& combs, int cells)
 void path_smoother::group::forget_delays()
 {
     along_pilots.reset();
+    along_line.reset();
     if (echoes)
         echoes->reset();
+    has_echoes = false;
     rest = 0;
 }
 
@@ -165,29 +169,67 @@ void path_smoother::learn()
         if (!each.model->is_white() || d_places.size() > 1)
             each.basis.set(*each.model, d_rows, d_bases,
                            0.05f / *std::max_element(each.levels.begin(), each.levels.end()));
+        measure_spill(each, d_places[i].paths);
     }
     d_learned_rows = d_rows;
     d_unlearned_rows = 0;
 }
 
-/// Smooths the group's paths alone, to see whether what is left in the wanted rows is noise.
-void path_smoother::check(group& each, index_run paths)
+/// Smooths the group's paths alone, into d_part. Sets the error to expect in the wanted rows.
+void path_smoother::smooth_paths(group& each, index_run paths, index_run rows)
 {
-    const auto& levels = each.levels;
-    const size_t columns = d_picked.size();
-    each.basis.analyse(d_paths, columns, d_components);
+    each.basis.analyse(d_paths, d_picked.size(), d_components);
     d_row_errors.assign(d_wanted.count, 0);
+    each.freedom = 0;
     for (int i = 0; i < each.basis.size(); ++i) {
         float gains = 0;
         for (int path = 0; path < paths.count; ++path) {
-            const float ratio = levels[path] * each.basis.powers()[i], gain = ratio / (1 + ratio);
+            const float ratio = each.levels[path] * each.basis.powers()[i],
+                        gain = ratio / (1 + ratio);
             d_components[i][paths.first + path] *= gain;
             gains += gain;
         }
         each.basis.add_shares(i, d_wanted, gains, d_row_errors.data());
+        each.freedom += gains;
     }
     each.expected = mean(d_row_errors.data(), d_wanted.count);
-    each.basis.synthesise(d_components, columns, d_wanted, d_part);
+    each.basis.synthesise(d_components, d_picked.size(), rows, d_part);
+}
+
+/// A step in the channel has a spectrum with long skirts, which the band cuts where they sink into
+/// the noise. That error is too small to show in all the residuals, but does just outside the band.
+void path_smoother::measure_spill(group& each, index_run paths)
+{
+    each.spill = 0;
+    const double wider = 2 * each.model->half_width() + 3.0 / d_rows;
+    if (wider > 0.25)
+        return;
+    smooth_paths(each, paths, {0, d_rows});
+    std::transform(d_paths[0], d_paths[d_rows], d_part[0], d_part[0], std::minus<>());
+    d_wider.set({doppler_model::narrowness_of(wider) / 4 * 4, each.model->centre}, d_rows, d_bases,
+                0.2f / (2 * wider));
+    d_wider.analyse(d_part, d_picked.size(), d_components);
+    // Chance leaves the same in every path, and a wrong model the most in the strongest.
+    double pooled = 0, weights = 0, total = 0;
+    const double usual = d_wider.size() - each.freedom / paths.count;
+    for (int path = 0; path < paths.count; ++path) {
+        double sum = -usual;
+        for (int i = 0; i < d_wider.size(); ++i)
+            sum += power(d_components[i][paths.first + path]);
+        const double level = each.levels[path];
+        pooled += level * sum;
+        weights += level * level;
+        total += level;
+    }
+    const double beyond_chance = pooled - spill_margin * std::sqrt(std::max(usual, 1.0) * weights);
+    each.spill = std::max(beyond_chance, 0.0) / weights * total / d_rows;
+}
+
+/// Sees whether what the paths leave in the wanted rows is noise.
+void path_smoother::check(group& each, index_run paths)
+{
+    const auto& levels = each.levels;
+    smooth_paths(each, paths, d_wanted);
 
     // With the model right, a path's residual is the noise less the error.
     const double usual = 1 - each.expected / paths.count, deviation = 1 / std::sqrt(d_wanted.count);
@@ -209,10 +251,16 @@ void path_smoother::check(group& each, index_run paths)
     each.is_doubtful |= pooled > pooled_margin * deviation * std::sqrt(weights);
 }
 
-void path_smoother::analyse(group& each, strided<const float> window, float scale)
+/// Fills d_components and d_line, from all delays or from a part of them.
+void path_smoother::analyse(group& each, strided<const float> window, float scale,
+                            const index_run* part)
 {
     each.basis.analyse(window, d_pilots, d_components);
     std::for_each(d_components[0], d_components[each.basis.size()], [=](cfloat& z) { z *= scale; });
+    if (part)
+        d_splitter->execute(d_components, each.basis.size(), *part);
+    d_line.reshape(1, d_pilots);
+    std::copy_n(d_components[each.basis.size() - 1], d_stride, d_line[0]);
 }
 
 /// The components are independent rows of pilots, with the same delay profile at different powers.
@@ -220,50 +268,92 @@ void path_smoother::analyse(group& each, strided<const float> window, float scal
 void path_smoother::learn_profile(group& each)
 {
     const auto& powers = each.basis.powers();
-    const float plateau = powers[std::min<size_t>(each.model->line_share > 0, powers.size() - 1)];
-    each.strong = int(std::count_if(powers.begin(), powers.end(),
-                                    [=](float power) { return power > strong_share * plateau; }));
+    each.strong = int(std::count_if(powers.begin(), powers.end() - each.basis.has_line(),
+                                    [&](float power) { return power > strong_share * powers[0]; }));
     each.strong_power = mean(powers.data(), each.strong);
     const double novelty = d_has_whole_past ? 0 : double(d_wanted.count) / d_rows;
     each.along_pilots.learn(d_components, each.strong, d_noise / (d_amplitude * d_amplitude),
                             each.strong, novelty);
-}
-
-/// Takes the strong components as the delay profile smooths them. @returns whether a few echoes
-/// do better.
-bool path_smoother::fit_echoes(group& each)
-{
-    if (d_combs.size() > 1 || d_rows < least_rows_for_echoes || (each.rest > 0 && each.rest--))
-        return false;
-    if (!each.echoes)
-        each.echoes.emplace(d_pilots);
-    const int rows = std::min(each.strong, most_rows_for_echoes);
-    const double noise = d_noise / (d_amplitude * d_amplitude),
-                 freedom = mean(each.along_pilots.error_share().data(), d_pilots) * d_pilots;
-    double risk = 2 * freedom * (rows + 1.5); // The profile was fitted to these rows too.
-    for (int row = 0; row < rows; ++row)
-        for (int p = 0; p < d_pilots; ++p)
-            risk += power(d_components[row][p] - each.smoothed[row][p]) / noise;
-    const bool is_better =
-        each.echoes->learn(d_components, rows, noise, int(freedom)) && each.echoes->risk() < risk;
-    each.rest = is_better ? 0 : d_has_whole_past ? 1 : 15;
-    return is_better;
+    if (each.basis.has_line())
+        each.along_line.learn(d_line, 1, d_noise / (d_amplitude * d_amplitude), 1, 0);
 }
 
 /// The strong components share a filter along the pilots, and the others each need their own.
-void path_smoother::smooth(group& each, bool may_fit_echoes)
+void path_smoother::smooth_by_profile(group& each)
 {
-    each.smoothed.reset(2 * each.basis.size(), d_pilots);
-    each.errors.assign(each.basis.size(), 1);
+    const int count = each.basis.size();
+    each.smoothed.reset(2 * count, d_pilots);
+    each.errors.assign(count, 1);
     each.along_pilots.execute(d_components, each.strong, each.smoothed);
-    each.has_echoes = may_fit_echoes && fit_echoes(each);
-    for (int i = 0; i < each.basis.size(); ++i) {
-        const float scale = each.basis.powers()[i] / each.strong_power;
-        if (each.has_echoes)
-            each.errors[i] = each.echoes->execute(d_components[i], scale, each.smoothed[i]);
-        else if (i >= each.strong || scale * alike < 1 || scale > alike)
+    for (int i = 0; i < count - each.basis.has_line(); ++i)
+        if (const float scale = each.basis.powers()[i] / each.strong_power;
+            i >= each.strong || scale * alike < 1 || scale > alike)
             each.errors[i] = each.along_pilots.execute(d_components[i], scale, each.smoothed[i]);
+    if (each.basis.has_line()) {
+        d_rows_apart.reshape(1, d_pilots);
+        each.along_line.execute(d_line, 1, d_rows_apart);
+        std::copy_n(d_rows_apart[0], d_pilots, each.smoothed[count - 1]);
     }
+    each.has_echoes = false;
+}
+
+/// @returns false, having changed nothing, if a few echoes do not describe the components.
+bool path_smoother::smooth_by_echoes(group& each)
+{
+    // Weak components take part too: echoes can be bent to fit any one or two rows.
+    const int count = each.basis.size(), has_line = each.basis.has_line(),
+              rows = std::min({each.strong + 2, count - has_line, most_rows_for_echoes}) + has_line;
+    d_rows_apart.reshape(rows, d_pilots);
+    float mean_power = 0;
+    for (int row = 0; row < rows; ++row) {
+        const int i = has_line && row == rows - 1 ? count - 1 : row;
+        std::copy_n(d_components[i], d_stride, d_rows_apart[row]);
+        mean_power += each.basis.powers()[i] / rows;
+    }
+    if (!each.echoes)
+        each.echoes.emplace(d_pilots);
+    const int most =
+        int(std::max(each.along_pilots.freedom(), has_line ? each.along_line.freedom() : 0));
+    if (!each.echoes->learn(d_rows_apart, rows, d_noise / (d_amplitude * d_amplitude), most))
+        return false;
+    each.smoothed.reset(2 * count, d_pilots);
+    each.errors.resize(count);
+    for (int i = 0; i < count; ++i)
+        each.errors[i] = each.echoes->execute(d_components[i], each.basis.powers()[i] / mean_power,
+                                              each.smoothed[i]);
+    return each.has_echoes = true;
+}
+
+/// Stein's estimate of the smoothed components' error, but for a constant: their residuals, and
+/// twice the numbers that were fitted. Finding a delay is worth some of those too.
+double path_smoother::risk(const group& each) const
+{
+    const int count = each.basis.size();
+    const double freedom = each.has_echoes ? each.echoes->freedom() : each.along_pilots.freedom();
+    double residual = 0, fitted = freedom * (each.has_echoes ? 2.5 : 1.5);
+    for (int i = 0; i < count; ++i) {
+        for (int p = 0; p < d_pilots; ++p)
+            residual += power(d_components[i][p] - each.smoothed[i][p]);
+        const bool is_line = !each.has_echoes && each.basis.has_line() && i == count - 1;
+        fitted += is_line ? 2 * each.along_line.freedom() : freedom * each.errors[i];
+    }
+    return residual * d_amplitude * d_amplitude / d_noise + 2 * fitted;
+}
+
+/// By lone echoes if they do better than the profile, which is tried whenever the models are new.
+void path_smoother::smooth(group& each)
+{
+    const bool is_new = d_unlearned_rows == 0 || d_places.size() > 1;
+    if (!is_new && each.has_echoes && smooth_by_echoes(each))
+        return;
+    smooth_by_profile(each);
+    if (!is_new || d_combs.size() > 1 || d_rows < least_rows_for_echoes ||
+        (each.rest > 0 && each.rest--))
+        return;
+    const double by_profile = risk(each);
+    if (smooth_by_echoes(each) && !(risk(each) < by_profile))
+        smooth_by_profile(each);
+    each.rest = each.has_echoes ? 0 : d_has_whole_past ? 1 : 7;
 }
 
 /// No split by delay is clean. So each group in turn is estimated again from what the others leave,
@@ -286,50 +376,67 @@ void path_smoother::untangle()
         for (size_t i = 0; i < d_places.size(); ++i) {
             group& each = *d_groups[i];
             add(each, 1);
-            analyse(each, d_left, 1);
-            smooth(each, pass == 1);
+            analyse(each, d_left, 1, nullptr);
+            // Echoes would follow the others' errors until those are small.
+            if (pass > 1)
+                smooth_by_profile(each);
+            else
+                smooth(each);
             add(each, -1);
         }
 }
 
-/// The groups' shares of the channel, of its error and of its delay profile.
-void path_smoother::add_up(matrix<cfloat>& estimates, matrix<float>& errors)
+/// Adds the error of some of a group's components, which have these shares along the pilots.
+void path_smoother::add_errors(const group& each, index_run components,
+                               const std::vector<float>& shares, float everywhere,
+                               matrix<float>& errors)
 {
-    estimates.reset(d_wanted.count, d_pilots);
-    errors.reset(d_wanted.count, d_pilots);
+    d_row_errors.assign(d_wanted.count, 0);
+    for (int i = components.first; i < components.first + components.count; ++i)
+        each.basis.add_shares(i, d_wanted, each.errors[i] * d_noise / (d_amplitude * d_amplitude),
+                              d_row_errors.data());
+    simd::run([&, shares = shares.data(), pilots = d_pilots](auto) {
+        for (int row = 0; row < d_wanted.count; ++row) {
+            float *error = errors[row], size = d_row_errors[row];
+#pragma omp simd
+            for (int p = 0; p < pilots; ++p)
+                error[p] += size * shares[p] + everywhere;
+        }
+    });
+}
+
+/// The groups' shares of the channel, of its error and of its delay profile.
+void path_smoother::add_up(estimate_table& out)
+{
+    out.errors.reset(d_wanted.count, d_pilots);
     d_profile.assign(d_groups[0]->along_pilots.delay_profile().size(), 0);
-    const double scale = 1 / (d_amplitude * d_amplitude);
+    const auto add_profile = [this](const frequency_smoother& learner, float weight) {
+        std::transform(d_profile.begin(), d_profile.end(), learner.delay_profile().begin(),
+                       d_profile.begin(),
+                       [=](float sum, float level) { return sum + weight * level; });
+    };
+    const double per_cell = d_path_noise / (d_amplitude * d_amplitude) * d_loud.size() /
+                            (d_picked.size() * d_cell_count);
     for (size_t g = 0; g < d_places.size(); ++g) {
         group& each = *d_groups[g];
-        each.basis.synthesise(each.smoothed, d_pilots, d_wanted, d_part);
-        d_row_errors.assign(d_wanted.count, 0);
-        for (int i = 0; i < each.basis.size(); ++i)
-            each.basis.add_shares(i, d_wanted, each.errors[i] * d_noise * scale,
-                                  d_row_errors.data());
-        simd::run([&,
-                   shares = (each.has_echoes ? each.echoes->error_share()
-                                             : each.along_pilots.error_share())
-                                .data(),
-                   pilots = d_pilots](auto) {
-            for (int row = 0; row < d_wanted.count; ++row) {
-                float *estimate = as_floats(estimates[row]), *error = errors[row];
-                const float *part = as_floats(d_part[row]), size = d_row_errors[row];
-#pragma omp simd
-                for (int i = 0; i < 2 * pilots; ++i)
-                    estimate[i] += part[i];
-#pragma omp simd
-                for (int p = 0; p < pilots; ++p)
-                    error[p] += size * shares[p];
-            }
-        });
+        each.basis.synthesise(each.smoothed, d_pilots, d_wanted, g == 0 ? out.values : d_part);
+        if (g > 0)
+            std::transform(d_part[0], d_part[d_wanted.count], out.values[0], out.values[0],
+                           std::plus<>());
 
-        const auto& profile = each.along_pilots.delay_profile();
-        const float weight =
-            d_places.size() > 1
-                ? energy(d_part[0], d_wanted.count * d_part.stride()) / (d_wanted.count * d_pilots)
-                : 1;
-        std::transform(profile.begin(), profile.end(), d_profile.begin(), d_profile.begin(),
-                       [=](float level, float sum) { return sum + weight * level; });
+        const int diffuse = each.basis.size() - each.basis.has_line();
+        const auto power_of = [&](int first, int count) {
+            return float(energy(each.smoothed[first], count * each.smoothed.stride()) /
+                         (d_rows * d_pilots));
+        };
+        add_errors(each, {0, each.has_echoes ? each.basis.size() : diffuse},
+                   each.has_echoes ? each.echoes->error_share() : each.along_pilots.error_share(),
+                   each.spill * per_cell, out.errors);
+        add_profile(each.along_pilots, power_of(0, diffuse));
+        if (each.basis.has_line() && !each.has_echoes)
+            add_errors(each, {diffuse, 1}, each.along_line.error_share(), 0, out.errors);
+        if (each.basis.has_line())
+            add_profile(each.along_line, power_of(diffuse, 1));
     }
 }
 
@@ -404,15 +511,17 @@ path_smoother::verdict path_smoother::estimate(const input& in, estimate_table& 
     }
     for (size_t i = 0; i < d_places.size(); ++i) {
         group& each = *d_groups[i];
-        analyse(each, {d_readings.data(), d_stride}, 1 / d_amplitude);
-        if (d_places.size() > 1)
-            d_splitter->execute(d_components, each.basis.size(), d_places[i].cells);
+        analyse(each, {d_readings.data(), d_stride}, 1 / d_amplitude,
+                d_places.size() > 1 ? &d_places[i].cells : nullptr);
         learn_profile(each);
-        smooth(each, d_places.size() == 1);
+        if (d_places.size() == 1)
+            smooth(each);
+        else
+            smooth_by_profile(each);
     }
     if (d_places.size() > 1)
         untangle();
-    add_up(out.values, out.errors);
+    add_up(out);
     return leaves_too_much(in, out.values) ? verdict::doubtful : result;
 }
 

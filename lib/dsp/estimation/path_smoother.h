@@ -58,7 +58,10 @@ public:
 private:
     struct group {
         /// A few rows teach the profile, and the tail of their noise is long.
-        explicit group(const std::vector<index_run>& combs) : along_pilots(combs, 3) {}
+        explicit group(const std::vector<index_run>& combs)
+            : along_pilots(combs, 3), along_line(combs, 3)
+        {
+        }
 
         void forget_delays();
 
@@ -66,7 +69,9 @@ private:
         /// The power of each of its paths, over the noise.
         std::vector<float> levels;
         time_basis basis;
-        frequency_smoother along_pilots;
+        /// The line has a delay profile of its own: it may be on one path alone, or show on paths
+        /// whose fading is lost in the noise.
+        frequency_smoother along_pilots, along_line;
         /// Takes its place when it does better. When it has not, it rests for so many windows.
         std::optional<echo_fitter> echoes;
         bool has_echoes = false;
@@ -80,6 +85,10 @@ private:
         /// In the wanted rows, summed over its paths and over the noise: the error to expect, and
         /// the error that the model does not know of.
         double expected = 0, unexplained = 0;
+        /// Likewise, the fading that lies just outside its band.
+        double spill = 0;
+        /// The numbers that smoothing fits to its paths in the window.
+        double freedom = 0;
         /// Whether chance would seldom leave so much.
         bool is_doubtful = false;
     };
@@ -88,15 +97,21 @@ private:
     void keep_rows(int rows);
     void pick_paths();
     void gather_paths();
+    void measure_spill(group& each, index_run paths);
+    void smooth_paths(group& each, index_run paths, index_run rows);
     void learn();
     verdict judge_models();
     void check(group& each, index_run paths);
-    void analyse(group& each, strided<const float> window, float scale);
+    void analyse(group& each, strided<const float> window, float scale, const index_run* part);
     void learn_profile(group& each);
-    bool fit_echoes(group& each);
-    void smooth(group& each, bool may_fit_echoes);
+    void smooth_by_profile(group& each);
+    bool smooth_by_echoes(group& each);
+    double risk(const group& each) const;
+    void smooth(group& each);
     void untangle();
-    void add_up(matrix<cfloat>& estimates, matrix<float>& errors);
+    void add_errors(const group& each, index_run components, const std::vector<float>& shares,
+                    float everywhere, matrix<float>& errors);
+    void add_up(estimate_table& out);
     bool leaves_too_much(const input& in, const matrix<cfloat>& estimates);
     verdict estimate(const input& in, estimate_table& out);
 
@@ -124,13 +139,14 @@ private:
 
     /// The window that the models were learned in, and the rows that have come since.
     int d_learned_rows = 0, d_unlearned_rows = 0;
+    time_basis d_wider;
     slepian_cache d_bases;
     doppler_spectra d_spectra;
     doppler_learner d_learner{d_bases};
     std::vector<path_group> d_places;
     std::vector<std::unique_ptr<group>> d_groups;
     std::optional<delay_splitter> d_splitter;
-    matrix<cfloat> d_components, d_part, d_left;
+    matrix<cfloat> d_components, d_line, d_rows_apart, d_part, d_left;
     std::vector<float> d_profile, d_row_errors;
     aligned_vector<float> d_column_sums;
     double d_doppler = 0.5;

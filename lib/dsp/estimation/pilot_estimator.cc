@@ -49,8 +49,7 @@ const estimator_settings& estimator_settings::checked() const
 
 pilot_estimator::pilot_estimator(std::vector<index_run> combs, const estimator_settings& settings)
     : d_settings(settings.checked()), d_combs(std::move(combs)),
-      d_pilots(d_combs.back().first + d_combs.back().count), d_leveller(d_combs),
-      d_finder(longest_of(d_combs)),
+      d_pilots(d_combs.back().first + d_combs.back().count), d_finder(longest_of(d_combs)),
       d_kalman(settings.order, settings.method == method::dual_hinf ? settings.bound : HUGE_VAL,
                settings.drive_forgetting),
       d_averaged(chunk + 2 * context, d_pilots),
@@ -77,7 +76,6 @@ bool pilot_estimator::is_dual() const
 void pilot_estimator::reset()
 {
     d_queue.clear();
-    d_weights.clear();
     d_past = 0;
     d_pushed = 0;
     d_has_model = false;
@@ -87,7 +85,7 @@ void pilot_estimator::reset()
         d_frequency->reset();
 }
 
-void pilot_estimator::push(const cfloat* vectors, size_t count, const float* weights)
+void pilot_estimator::push(const cfloat* vectors, size_t count)
 {
     cfloat* readings = d_queue.extend(count * d_pilots);
     if (d_reader)
@@ -96,11 +94,6 @@ void pilot_estimator::push(const cfloat* vectors, size_t count, const float* wei
         std::copy_n(vectors, count * d_pilots, readings);
     float* parts = as_floats(readings);
     std::transform(parts, parts + 2 * count * d_pilots, parts, finite_or_zero);
-    if (weights) {
-        d_weights.append(weights, count * d_pilots);
-        std::transform(readings, readings + count * d_pilots, weights, readings,
-                       [](cfloat z, float weight) { return weight > 0 ? z : 0; });
-    }
     d_pushed += count;
 }
 
@@ -117,9 +110,7 @@ void pilot_estimator::pull(bool last, cfloat* estimates, float* errors, float* n
     const int rows = int(std::min<size_t>(d_queue.size() / d_pilots, d_past + latency));
     const size_t size = size_t(wanted.count) * d_pilots;
 
-    // Rows of no weight are a hole to fill, and not silence.
-    if (d_weights.empty() ? energy(d_queue.data() + wanted.first * d_pilots, size) == 0
-                          : energy(d_queue.data(), size_t(rows) * d_pilots) == 0) {
+    if (energy(d_queue.data() + wanted.first * d_pilots, size) == 0) {
         if (d_paths)
             d_paths->reset();
         std::fill_n(estimates, size, 0);
@@ -144,16 +135,12 @@ void pilot_estimator::pull(bool last, cfloat* estimates, float* errors, float* n
     const int done = wanted.first + wanted.count;
     d_past = std::min(done, context);
     d_queue.drop(size_t(done - d_past) * d_pilots);
-    d_weights.drop(d_weights.empty() ? 0 : size_t(done - d_past) * d_pilots);
 }
 
 /// Fills d_result from d_window. @returns the noise variance of a subcarrier.
 double pilot_estimator::estimate(int rows, index_run wanted)
 {
-    const bool is_weighted = !d_weights.empty();
-    const double noise_gain = is_weighted ? d_leveller.execute(d_window, d_weights.data(), rows)
-                              : d_reader  ? d_reader->noise_gain()
-                                          : 1;
+    const double noise_gain = d_reader ? d_reader->noise_gain() : 1;
     const bool smoother = d_settings.method == method::dual_kalman_smoother;
     double noise = 0;
     if (oqam()) {
@@ -162,6 +149,7 @@ double pilot_estimator::estimate(int rows, index_run wanted)
                                              d_level)
                          : d_reader->noise(rows, wanted);
     }
+    const double measured = noise;
     const bool from_floor = !oqam() && !d_settings.noise_variance;
     if (smoother || from_floor)
         d_finder.execute(d_window, rows, wanted);
@@ -171,29 +159,33 @@ double pilot_estimator::estimate(int rows, index_run wanted)
         noise = d_finder.noise_floor();
     noise = std::max(noise, least_noise);
 
+    // A given noise that is a few dB too low would make every model look wrong.
+    double model_noise = noise;
+    if (smoother && d_settings.noise_variance) {
+        const double seen = oqam() ? measured : d_finder.noise_floor();
+        if (seen > 1.1 * noise && seen < 4.5 * noise && (oqam() || d_finder.has_echoes(seen)))
+            model_noise = seen;
+    }
     const auto verdict =
         !smoother ? path_smoother::verdict::fails
                   : d_paths->execute({{d_window[wanted.first], d_window.stride()},
                                       {d_finder.cells()[wanted.first], d_finder.cells().stride()},
                                       rows - wanted.first,
                                       wanted.count,
-                                      noise,
+                                      model_noise,
                                       std::sqrt(d_level),
                                       oqam()},
                                      d_modelled);
     d_has_model = verdict != path_smoother::verdict::fails;
     if (verdict != path_smoother::verdict::fits)
-        estimate_each_row(rows, wanted, noise, from_floor);
+        estimate_each_row(rows, wanted, d_has_model ? model_noise : noise, from_floor);
     if (verdict == path_smoother::verdict::doubtful)
-        fall_back(d_modelled, d_result, wanted.count, d_pilots, noise);
+        fall_back(d_modelled, d_result, wanted.count, d_pilots, model_noise);
     if (d_has_model)
         std::swap(d_result, d_modelled);
-    const matrix<float>* doubts = is_weighted                          ? &d_leveller.doubts()
-                                  : d_screen && d_screen->has_mended() ? &d_screen->doubts()
-                                                                       : nullptr;
-    for (int row = 0; doubts && row < wanted.count; ++row)
+    for (int row = 0; d_screen && d_screen->has_mended() && row < wanted.count; ++row)
         std::transform(d_result.errors[row], d_result.errors[row] + d_pilots,
-                       (*doubts)[wanted.first + row], d_result.errors[row], std::plus<>());
+                       d_screen->doubts()[wanted.first + row], d_result.errors[row], std::plus<>());
     return noise / noise_gain;
 }
 

@@ -8,7 +8,6 @@
 #include "path_finder.h"
 #include "path_smoother.h"
 #include "pilot_screen.h"
-#include "reading_leveller.h"
 
 #include <optional>
 
@@ -55,9 +54,7 @@ public:
     int pilots() const { return d_pilots; }
     int input_size() const { return d_reader ? d_reader->subcarriers() : d_pilots; }
 
-    /// Readings may come with weights, finite and not negative, one for each: a reading's noise
-    /// variance is the settings' over its weight. All of a burst's have them, or none.
-    void push(const cfloat* vectors, size_t count, const float* weights = nullptr);
+    void push(const cfloat* vectors, size_t count);
     /// Rows that the next pull() writes, if any. `last` says that the burst has ended.
     int ready(bool last) const;
     /// Writes ready(last) rows of estimates and error variances, and a noise variance for each.
@@ -66,6 +63,10 @@ public:
     /// count. Bursts must be whole symbols.
     void screen_pilots() { d_screen.emplace(d_combs); }
     pilot_screen& screen() { return *d_screen; }
+    void set_noise_variance(std::optional<double> variance)
+    {
+        d_settings.noise_variance = variance;
+    }
     /// Starts a new burst, with nothing learned.
     void reset();
 
@@ -89,7 +90,6 @@ private:
     int d_pilots;
     std::optional<comb_pilots> d_reader;
     std::optional<pilot_screen> d_screen;
-    reading_leveller d_leveller;
     path_finder d_finder;
     std::optional<path_smoother> d_paths;
     /// Whether it made the last estimates.
@@ -99,7 +99,6 @@ private:
 
     /// Readings, of which the first d_past rows have been estimated already.
     sliding_buffer<cfloat> d_queue;
-    sliding_buffer<float> d_weights;
     int d_past = 0;
     uint64_t d_pushed = 0;
     /// The mean power of the window. All the tables below are scaled to make it one.

@@ -154,7 +154,8 @@ void pilot_screen::mend(matrix<cfloat>& readings, int rows)
                        [this](float factor) {
                            return factor > 1 ? colour * factor * d_unit : d_noise + 1e-12f;
                        });
-    d_predictor.execute(readings, d_variances, rows, d_level, std::max(d_unit, d_noise + 1e-12f));
+    d_predictor.predict_in_time(readings, d_variances, rows, d_level);
+    d_predictor.predict_across(d_variances, rows, std::max(d_unit, d_noise + 1e-12f));
     d_doubts.reset(rows, d_pilots);
     for (int row = 0; row < rows; ++row)
         for (int p = 0; p < d_pilots; ++p)

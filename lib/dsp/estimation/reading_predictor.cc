@@ -23,22 +23,26 @@ float reading_predictor::drift(const matrix<cfloat>& readings, const matrix<floa
                                int rows) const
 {
     float sum = 1e-4f * d_level, total = 1e-3f; // With no sound pair, fast fading.
-    for (int row = drift_lag; row < rows; ++row) {
-        const cfloat *now = readings[row], *then = readings[row - drift_lag];
-        const float *a = variances[row], *b = variances[row - drift_lag];
+    // Readings that come now and then need a lag that is a multiple of their period.
+    int lag = drift_lag - 1;
+    while (total < 0.02f * rows * d_pilots / lag && ++lag < 2 * drift_lag)
+        for (int row = lag; row < rows; ++row) {
+            const cfloat *now = readings[row], *then = readings[row - lag];
+            const float *a = variances[row], *b = variances[row - lag];
 #pragma omp simd reduction(+ : sum, total)
-        for (int p = 0; p < d_pilots; ++p) {
-            const float trust = d_level / (d_level + 3 * (a[p] + b[p])), weight = trust * trust;
-            sum += weight * (power(now[p] - then[p]) - a[p] - b[p]);
-            total += weight;
+            for (int p = 0; p < d_pilots; ++p) {
+                const float trust = d_level / (d_level + 3 * (a[p] + b[p])), weight = trust * trust;
+                sum += weight * (power(now[p] - then[p]) - a[p] - b[p]);
+                total += weight;
+            }
         }
-    }
-    return std::max(sum / total, 1e-3f * d_level) / drift_lag;
+    return std::max(sum / total, 1e-3f * d_level) / lag;
 }
 
 void reading_predictor::predict_in_time(const matrix<cfloat>& readings,
-                                        const matrix<float>& variances, int rows)
+                                        const matrix<float>& variances, int rows, float level)
 {
+    d_level = level;
     const float step = drift(readings, variances, rows);
     d_predictions.reshape(rows, d_pilots);
     d_variances.reshape(rows, d_pilots);
@@ -58,6 +62,8 @@ void reading_predictor::predict_in_time(const matrix<cfloat>& readings,
             d_predictions[row][p] += gain * (d_predictions[row + 1][p] - d_predictions[row][p]);
             variance = gain * (step + gain * d_variances[row + 1][p]);
         }
+    d_guesses.values = d_predictions;
+    d_guesses.errors = d_variances;
 }
 
 /// From one pilot to the next. Its angle is the mean delay, and its size tells the spread.
@@ -78,7 +84,7 @@ cfloat reading_predictor::neighbour_correlation(int rows) const
     return sum / total;
 }
 
-void reading_predictor::predict_across(const matrix<float>& variances, int rows, float sound,
+void reading_predictor::predict_across(const matrix<float>& need, int rows, float sound,
                                        index_run comb, cfloat correlation)
 {
     // Echoes that fall off exponentially on both sides of the mean delay.
@@ -96,7 +102,7 @@ void reading_predictor::predict_across(const matrix<float>& variances, int rows,
                   count = std::min(p + reach + 1, comb.first + comb.count) - first;
         double weights[most], left = 0;
         for (int row = 0, designed = -rows_per_filter; row < rows; ++row) {
-            if (variances[row][p] <= sound)
+            if (need[row][p] <= sound)
                 continue;
             if (row >= designed + rows_per_filter) {
                 designed = row;
@@ -120,16 +126,11 @@ void reading_predictor::predict_across(const matrix<float>& variances, int rows,
     }
 }
 
-void reading_predictor::execute(const matrix<cfloat>& readings, const matrix<float>& variances,
-                                int rows, float level, float sound)
+void reading_predictor::predict_across(const matrix<float>& need, int rows, float sound)
 {
-    d_level = level;
-    predict_in_time(readings, variances, rows);
-    d_guesses.values.reshape(rows, d_pilots);
-    d_guesses.errors.reshape(rows, d_pilots);
     const cfloat correlation = neighbour_correlation(rows);
     for (const auto comb : d_combs)
-        predict_across(variances, rows, sound, comb, correlation);
+        predict_across(need, rows, sound, comb, correlation);
 }
 
 } // namespace gr::fbmc_oqam::dsp

@@ -14,17 +14,17 @@ class reading_predictor
 public:
     explicit reading_predictor(std::vector<index_run> combs);
 
-    /// `level` is the channel's power. Only the readings whose variance is above `sound` get a
-    /// guess.
-    void execute(const matrix<cfloat>& readings, const matrix<float>& variances, int rows,
-                 float level, float sound);
+    /// The first step. `level` is the channel's power.
+    void predict_in_time(const matrix<cfloat>& readings, const matrix<float>& variances, int rows,
+                         float level);
+    /// The second, for the cells whose entry in `need` is above `sound`.
+    void predict_across(const matrix<float>& need, int rows, float sound);
     const estimate_table& guesses() const { return d_guesses; }
 
 private:
     float drift(const matrix<cfloat>& readings, const matrix<float>& variances, int rows) const;
-    void predict_in_time(const matrix<cfloat>& readings, const matrix<float>& variances, int rows);
     cfloat neighbour_correlation(int rows) const;
-    void predict_across(const matrix<float>& variances, int rows, float sound, index_run comb,
+    void predict_across(const matrix<float>& need, int rows, float sound, index_run comb,
                         cfloat correlation);
 
     std::vector<index_run> d_combs;

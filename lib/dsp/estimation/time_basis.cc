@@ -48,6 +48,7 @@ void time_basis::add_line(const doppler_model& model, const slepian_basis& flat)
 
 void time_basis::set(const doppler_model& model, int rows, slepian_cache& bases, float least_power)
 {
+    d_has_line = false;
     if (model.is_white()) {
         d_rows = rows;
         d_is_real = true;
@@ -71,6 +72,9 @@ void time_basis::set(const doppler_model& model, int rows, slepian_cache& bases,
     const int count = size();
     d_sequences.reshape(2 * count, rows);
     if (has_line) {
+        d_has_line = count > 1;
+        std::rotate(d_powers.begin(), d_powers.begin() + 1, d_powers.end());
+        std::rotate(d_order.begin(), d_order.begin() + 1, d_order.begin() + count);
         d_mixture.reset(2 * count, flat.size());
         for (int i = 0; i < count; ++i)
             for (int j = 0; j < flat.size(); ++j)

@@ -15,7 +15,9 @@ public:
     void set(const doppler_model& model, int rows, slepian_cache& bases, float least_power);
 
     int size() const { return int(d_powers.size()); }
-    /// The strongest first.
+    /// Whether the last sequence is mostly the model's line.
+    bool has_line() const { return d_has_line; }
+    /// The strongest first, but for that one.
     const std::vector<float>& powers() const { return d_powers; }
     /// Adds weight |sequence|^2 for each of these rows.
     void add_shares(int sequence, index_run rows, float weight, float* sums) const;
@@ -31,7 +33,7 @@ private:
     void add_line(const doppler_model& model, const slepian_basis& flat);
 
     int d_rows = 0;
-    bool d_is_real = true;
+    bool d_is_real = true, d_has_line = false;
     std::vector<float> d_powers;
     /// The real parts of all the sequences, and then their imaginary parts.
     matrix<float> d_sequences, d_transposed, d_mixture;

@@ -4,6 +4,7 @@
 #include "dsp/equalization/equalizer.h"
 #include "dsp/estimation/per_carrier_kalman.h"
 #include "dsp/estimation/periodic_estimator.h"
+#include "dsp/estimation/weighted_estimator.h"
 
 namespace {
 
@@ -16,14 +17,13 @@ std::vector<dsp::index_run> one_comb(const array<cfloat>& readings)
 }
 
 /// Calls took(first row, rows) after each chunk. @returns estimates, error variances and noise.
-template <class Estimator, class Took, class... Weights>
-auto estimate_burst(Estimator& estimator, const array<cfloat>& vectors, Took took,
-                    Weights... weights)
+template <class Estimator, class Took>
+auto estimate_burst(Estimator& estimator, const array<cfloat>& vectors, Took took)
 {
     const size_t count = rows_of(vectors, estimator.input_size()), pilots = estimator.pilots();
     auto estimates = make_array<cfloat>(count, pilots);
     auto errors = make_array<float>(count, pilots), noise = make_array<float>(count);
-    estimator.push(vectors.data(), count, weights...);
+    estimator.push(vectors.data(), count);
     for (size_t row = 0; const int rows = estimator.ready(true); row += rows) {
         const dsp::equalizer::input chunk{vectors.data(row), estimates.data(row), errors.data(row),
                                           noise.data(row)};
@@ -34,14 +34,24 @@ auto estimate_burst(Estimator& estimator, const array<cfloat>& vectors, Took too
     return py::make_tuple(estimates, errors, noise);
 }
 
-py::tuple estimate_pilots(const array<cfloat>& readings, const dsp::estimator_settings& settings,
-                          const std::optional<array<float>>& weights)
+py::tuple estimate_pilots(const array<cfloat>& readings, const dsp::estimator_settings& settings)
 {
-    dsp::require(!weights || weights->size() == readings.size(),
-                 "there must be a weight for each reading");
     dsp::pilot_estimator estimator(one_comb(readings), settings);
-    return estimate_burst(
-        estimator, readings, [](auto, int) {}, weights ? weights->data() : nullptr);
+    return estimate_burst(estimator, readings, [](auto, int) {});
+}
+
+py::tuple estimate_weighted(const array<cfloat>& readings, const array<float>& weights,
+                            const dsp::estimator_settings& settings)
+{
+    const auto combs = one_comb(readings);
+    const size_t pilots = combs[0].count, rows = rows_of(readings, pilots);
+    dsp::require(rows_of(weights, pilots) == rows, "there must be a weight for each reading");
+    auto estimates = make_array<cfloat>(rows, pilots);
+    auto errors = make_array<float>(rows, pilots);
+    dsp::weighted_estimator(combs, settings)
+        .execute(readings.data(), weights.data(), rows, estimates.mutable_data(),
+                 errors.mutable_data());
+    return py::make_tuple(estimates, errors);
 }
 
 /// The equalizer's three outputs for one burst, filled a piece at a time.
@@ -168,6 +178,7 @@ void bind_estimators(py::module_& module)
         .def(py::init<dsp::interpolation, bool, dsp::subcarrier_filters>());
 
     module.def("estimate_pilots", estimate_pilots);
+    module.def("estimate_weighted", estimate_weighted);
     module.def("slepian", [](int length, double half_width) {
         const dsp::slepian_basis basis(length, half_width);
         auto sequences = make_array<float>(basis.size(), length);

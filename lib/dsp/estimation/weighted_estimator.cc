@@ -1,0 +1,154 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "weighted_estimator.h"
+
+#include "dsp/core/averages.h"
+
+namespace gr::fbmc_oqam::dsp {
+namespace {
+
+/// More can diverge, where most readings of fast fading are missing.
+constexpr int smoother_passes = 3;
+/// Rows on either side that count as nearby.
+constexpr int reach = 16;
+/// A pilot whose own readings leave it this many times as uncertain as is usual needs the others.
+constexpr float helpless = 8;
+
+} // namespace
+
+weighted_estimator::weighted_estimator(const std::vector<index_run>& combs,
+                                       const estimator_settings& settings)
+    : d_settings(settings), d_estimator(combs, settings), d_pilots(d_estimator.pilots()),
+      d_predictor(combs), d_nearby(d_pilots), d_noise(pilot_estimator::latency)
+{
+}
+
+/// The noise of weight 1 is at most what keeps a reading off the line between its neighbours, in
+/// time or in frequency.
+float weighted_estimator::noise_bound(const float* weights, int rows) const
+{
+    const auto along = [&](bool in_time) {
+        double sum = 0, count = 0;
+        for (int line = 0; line < (in_time ? d_pilots : rows); ++line) {
+            const auto z = [&](int i) {
+                return in_time ? d_readings[i][line] : d_readings[line][i];
+            };
+            const auto w = [&](int i) {
+                return double(weights[in_time ? i * d_pilots + line : line * d_pilots + i]);
+            };
+            for (int before = -1, middle = -1, i = 0; i < (in_time ? rows : d_pilots); ++i) {
+                if (w(i) == 0)
+                    continue;
+                if (before >= 0) {
+                    const float b = float(middle - before) / (i - before), a = 1 - b;
+                    sum += power(z(middle) - a * z(before) - b * z(i)) /
+                           (1 / w(middle) + a * a / w(before) + b * b / w(i));
+                    ++count;
+                }
+                before = std::exchange(middle, i);
+            }
+        }
+        return count > 0 ? sum / count : HUGE_VAL;
+    };
+    const double bound = std::min(along(true), along(false));
+    return bound < HUGE_VAL ? bound : 0.1 * *std::max_element(weights, weights + rows * d_pilots);
+}
+
+void weighted_estimator::guess(const float* weights, int rows, float usual)
+{
+    const float noise = std::max(noise_bound(weights, rows), 1e-8f * usual);
+    d_variances.reshape(rows, d_pilots);
+    for (int row = 0; row < rows; ++row)
+        std::transform(weights + row * d_pilots, weights + (row + 1) * d_pilots, d_variances[row],
+                       [=](float weight) { return std::min(noise / (weight + 1e-30f), 1e6f); });
+    d_predictor.predict_in_time(d_readings, d_variances, rows, std::max(1 - noise / usual, 0.25f));
+    const matrix<float>& own = d_predictor.guesses().errors;
+    const float sound =
+        helpless *
+        sampled_quantile(0.3f, rows, d_pilots, [&](size_t row, size_t p) { return own[row][p]; });
+    d_predictor.predict_across(own, rows, std::max(sound, noise / usual));
+}
+
+/// @returns the noise variance of the new readings, over that of weight 1.
+double weighted_estimator::share_out(const float* weights, int rows, float usual)
+{
+    double variance = 0;
+    d_shares.reshape(rows, d_pilots);
+    d_doubts.reshape(rows, d_pilots);
+    for (int row = 0; row < rows; ++row) {
+        const int top = std::max(row - reach, 0), bottom = std::min(row + reach + 1, rows);
+        std::fill(d_nearby.begin(), d_nearby.end(), 0);
+        for (int other = top; other < bottom; ++other)
+            for (int p = 0; p < d_pilots; ++p)
+                d_nearby[p] += weights[other * d_pilots + p] / (bottom - top);
+        // Over the mean of the rows nearby, which chance alone moves a little.
+        const float around = mean(d_nearby.data(), d_pilots) + 1e-30f,
+                    heaviness = mean(weights + row * d_pilots, d_pilots) / around;
+        const float slack = 1 + 2 / std::sqrt(float(d_pilots));
+        for (int p = 0; p < d_pilots; ++p) {
+            // In a hole, the few readings would be lifted into noise that the rest does not have.
+            const float divisor =
+                std::max({d_nearby[p], usual / 8}) * (heaviness > slack ? heaviness : 1);
+            const float share = d_shares[row][p] = weights[row * d_pilots + p] / divisor;
+            // The guess of a light row or pilot has an error that looks like the channel.
+            const float missing = std::max(1 - slack * std::min(heaviness, 1.0f) *
+                                                   std::min(d_nearby[p] / (usual / 8), 1.0f),
+                                           0.0f);
+            d_doubts[row][p] = missing * missing * d_predictor.guesses().errors[row][p];
+            variance += share / divisor;
+        }
+    }
+    return variance / (rows * d_pilots);
+}
+
+void weighted_estimator::execute(const cfloat* readings, const float* weights, int rows,
+                                 cfloat* estimates, float* errors)
+{
+    const size_t size = size_t(rows) * d_pilots;
+    const auto reading = [=](size_t i) {
+        return weights[i] > 0
+                   ? cfloat(finite_or_zero(readings[i].real()), finite_or_zero(readings[i].imag()))
+                   : 0;
+    };
+    double total = 0, level = 0;
+    for (size_t i = 0; i < size; ++i) {
+        total += weights[i];
+        level += weights[i] * power(cdouble(reading(i)));
+    }
+    if (level == 0) {
+        std::fill_n(estimates, size, 0);
+        std::fill_n(errors, size, total > 0 ? 0 : HUGE_VALF);
+        return;
+    }
+    level /= total;
+    const float amplitude = std::sqrt(level), usual = total / size;
+    d_readings.reset(rows, d_pilots);
+    for (size_t i = 0; i < size; ++i)
+        d_readings[i / d_pilots][i % d_pilots] = reading(i) / amplitude;
+    guess(weights, rows, usual);
+    const double noise_gain = share_out(weights, rows, usual);
+    if (d_settings.noise_variance)
+        d_estimator.set_noise_variance(*d_settings.noise_variance * noise_gain);
+
+    for (int row = 0; row < rows; ++row)
+        std::transform(d_predictor.guesses().values[row],
+                       d_predictor.guesses().values[row] + d_pilots, estimates + row * d_pilots,
+                       [=](cfloat h) { return h * amplitude; });
+    // The other methods' estimates are no better than the first guess.
+    const int passes =
+        d_settings.method == estimator_method::dual_kalman_smoother ? smoother_passes : 1;
+    d_levelled.resize(size);
+    for (int pass = 0; pass < passes; ++pass) {
+        for (size_t i = 0; i < size; ++i)
+            d_levelled[i] =
+                estimates[i] + d_shares[i / d_pilots][i % d_pilots] * (reading(i) - estimates[i]);
+        d_estimator.reset();
+        d_estimator.push(d_levelled.data(), rows);
+        for (size_t done = 0; const int count = d_estimator.ready(true);
+             done += size_t(count) * d_pilots)
+            d_estimator.pull(true, estimates + done, errors + done, d_noise.data());
+    }
+    for (size_t i = 0; i < size; ++i)
+        errors[i] += level * d_doubts[i / d_pilots][i % d_pilots];
+}
+
+} // namespace gr::fbmc_oqam::dsp
