@@ -14,9 +14,6 @@ constexpr size_t most_paths = 15;
 /// the wanted ones. With several groups, the slower ones get a window four times as long.
 constexpr double window_cycles = 5;
 constexpr int least_past = 32;
-/// Of the power of a band's strongest components: those above the first share teach the delay
-/// profile. Those within the second factor of their mean share a filter.
-constexpr float strong_share = 0.03f, alike = 4;
 /// Of the error of an estimate from each row alone. A model that leaves more than the first is
 /// checked against that estimate, and one that leaves more than the second is dropped.
 constexpr double doubtful_share = 0.3, useless_share = 0.85;
@@ -24,8 +21,8 @@ constexpr double doubtful_share = 0.3, useless_share = 0.85;
 constexpr double path_margin = 3.5, pooled_margin = 1.7;
 /// Likewise, for the residuals just outside the band.
 constexpr double spill_margin = 1.5;
-/// Lone echoes are not worth their cost in a short burst. They are fitted to this many components.
-constexpr int least_rows_for_echoes = 96, most_rows_for_echoes = 16;
+/// Lone echoes are not worth their cost in a short burst.
+constexpr int least_rows_for_echoes = 96;
 /// Float32 shows the likelihood to this far below the strongest path.
 constexpr double dynamic_range = 1e-6;
 
@@ -37,16 +34,6 @@ path_smoother::path_smoother(const std::vector<index_run>& combs, int cells)
 {
 }
 
-void path_smoother::group::forget_delays()
-{
-    along_pilots.reset();
-    along_line.reset();
-    if (echoes)
-        echoes->reset();
-    has_echoes = false;
-    rest = 0;
-}
-
 void path_smoother::reset()
 {
     keep_rows(0);
@@ -55,7 +42,7 @@ void path_smoother::reset()
     d_doppler = 0.5;
     for (const auto& each : d_groups) {
         each->model.reset();
-        each->forget_delays();
+        each->along_pilots.reset();
     }
 }
 
@@ -163,7 +150,7 @@ void path_smoother::learn()
     for (size_t i = 0; i < d_places.size(); ++i) {
         group& each = *d_groups[i];
         if (d_places.size() != groups_before)
-            each.forget_delays();
+            each.along_pilots.reset();
         each.model = d_learner.execute(d_paths, d_rows, d_places[i].paths, d_spectra, each.model);
         each.levels.assign(d_learner.levels(), d_learner.levels() + d_places[i].paths.count);
         if (!each.model->is_white() || d_places.size() > 1)
@@ -251,7 +238,7 @@ void path_smoother::check(group& each, index_run paths)
     each.is_doubtful |= pooled > pooled_margin * deviation * std::sqrt(weights);
 }
 
-/// Fills d_components and d_line, from all delays or from a part of them.
+/// Fills d_components, from all delays or from a part of them.
 void path_smoother::analyse(group& each, strided<const float> window, float scale,
                             const index_run* part)
 {
@@ -259,101 +246,22 @@ void path_smoother::analyse(group& each, strided<const float> window, float scal
     std::for_each(d_components[0], d_components[each.basis.size()], [=](cfloat& z) { z *= scale; });
     if (part)
         d_splitter->execute(d_components, each.basis.size(), *part);
-    d_line.reshape(1, d_pilots);
-    std::copy_n(d_components[each.basis.size() - 1], d_stride, d_line[0]);
 }
 
-/// The components are independent rows of pilots, with the same delay profile at different powers.
-/// The strong ones teach it.
-void path_smoother::learn_profile(group& each)
+component_smoother::input path_smoother::components_of(const group& each) const
 {
-    const auto& powers = each.basis.powers();
-    each.strong = int(std::count_if(powers.begin(), powers.end() - each.basis.has_line(),
-                                    [&](float power) { return power > strong_share * powers[0]; }));
-    each.strong_power = mean(powers.data(), each.strong);
-    const double novelty = d_has_whole_past ? 0 : double(d_wanted.count) / d_rows;
-    each.along_pilots.learn(d_components, each.strong, d_noise / (d_amplitude * d_amplitude),
-                            each.strong, novelty);
-    if (each.basis.has_line())
-        each.along_line.learn(d_line, 1, d_noise / (d_amplitude * d_amplitude), 1, 0);
+    return {each.basis, d_components, d_noise / (d_amplitude * d_amplitude)};
 }
 
-/// The strong components share a filter along the pilots, and the others each need their own.
-void path_smoother::smooth_by_profile(group& each)
-{
-    const int count = each.basis.size();
-    each.smoothed.reset(2 * count, d_pilots);
-    each.errors.assign(count, 1);
-    each.along_pilots.execute(d_components, each.strong, each.smoothed);
-    for (int i = 0; i < count - each.basis.has_line(); ++i)
-        if (const float scale = each.basis.powers()[i] / each.strong_power;
-            i >= each.strong || scale * alike < 1 || scale > alike)
-            each.errors[i] = each.along_pilots.execute(d_components[i], scale, each.smoothed[i]);
-    if (each.basis.has_line()) {
-        d_rows_apart.reshape(1, d_pilots);
-        each.along_line.execute(d_line, 1, d_rows_apart);
-        std::copy_n(d_rows_apart[0], d_pilots, each.smoothed[count - 1]);
-    }
-    each.has_echoes = false;
-}
-
-/// @returns false, having changed nothing, if a few echoes do not describe the components.
-bool path_smoother::smooth_by_echoes(group& each)
-{
-    // Weak components take part too: echoes can be bent to fit any one or two rows.
-    const int count = each.basis.size(), has_line = each.basis.has_line(),
-              rows = std::min({each.strong + 2, count - has_line, most_rows_for_echoes}) + has_line;
-    d_rows_apart.reshape(rows, d_pilots);
-    float mean_power = 0;
-    for (int row = 0; row < rows; ++row) {
-        const int i = has_line && row == rows - 1 ? count - 1 : row;
-        std::copy_n(d_components[i], d_stride, d_rows_apart[row]);
-        mean_power += each.basis.powers()[i] / rows;
-    }
-    if (!each.echoes)
-        each.echoes.emplace(d_pilots);
-    const int most =
-        int(std::max(each.along_pilots.freedom(), has_line ? each.along_line.freedom() : 0));
-    if (!each.echoes->learn(d_rows_apart, rows, d_noise / (d_amplitude * d_amplitude), most))
-        return false;
-    each.smoothed.reset(2 * count, d_pilots);
-    each.errors.resize(count);
-    for (int i = 0; i < count; ++i)
-        each.errors[i] = each.echoes->execute(d_components[i], each.basis.powers()[i] / mean_power,
-                                              each.smoothed[i]);
-    return each.has_echoes = true;
-}
-
-/// Stein's estimate of the smoothed components' error, but for a constant: their residuals, and
-/// twice the numbers that were fitted. Finding a delay is worth some of those too.
-double path_smoother::risk(const group& each) const
-{
-    const int count = each.basis.size();
-    const double freedom = each.has_echoes ? each.echoes->freedom() : each.along_pilots.freedom();
-    double residual = 0, fitted = freedom * (each.has_echoes ? 2.5 : 1.5);
-    for (int i = 0; i < count; ++i) {
-        for (int p = 0; p < d_pilots; ++p)
-            residual += power(d_components[i][p] - each.smoothed[i][p]);
-        const bool is_line = !each.has_echoes && each.basis.has_line() && i == count - 1;
-        fitted += is_line ? 2 * each.along_line.freedom() : freedom * each.errors[i];
-    }
-    return residual * d_amplitude * d_amplitude / d_noise + 2 * fitted;
-}
-
-/// By lone echoes if they do better than the profile, which is tried whenever the models are new.
+/// Lone echoes are tried whenever the models are new.
 void path_smoother::smooth(group& each)
 {
-    const bool is_new = d_unlearned_rows == 0 || d_places.size() > 1;
-    if (!is_new && each.has_echoes && smooth_by_echoes(each))
-        return;
-    smooth_by_profile(each);
-    if (!is_new || d_combs.size() > 1 || d_rows < least_rows_for_echoes ||
-        (each.rest > 0 && each.rest--))
-        return;
-    const double by_profile = risk(each);
-    if (smooth_by_echoes(each) && !(risk(each) < by_profile))
-        smooth_by_profile(each);
-    each.rest = each.has_echoes ? 0 : d_has_whole_past ? 1 : 7;
+    if (d_unlearned_rows > 0 && d_places.size() == 1)
+        each.along_pilots.smooth_as_before(components_of(each));
+    else if (d_rows < least_rows_for_echoes)
+        each.along_pilots.smooth_by_profile(components_of(each));
+    else
+        each.along_pilots.smooth_the_better_way(components_of(each), d_has_whole_past ? 1 : 7);
 }
 
 /// No split by delay is clean. So each group in turn is estimated again from what the others leave,
@@ -366,7 +274,7 @@ void path_smoother::untangle()
                        d_left[row],
                        [scale = float(1 / d_amplitude)](cfloat z) { return z * scale; });
     const auto add = [this](group& each, float sign) {
-        each.basis.synthesise(each.smoothed, d_pilots, {0, d_rows}, d_part);
+        each.along_pilots.synthesise(each.basis, {0, d_rows}, d_part);
         std::transform(d_left[0], d_left[d_rows], d_part[0], d_left[0],
                        [=](cfloat a, cfloat b) { return a + sign * b; });
     };
@@ -379,64 +287,30 @@ void path_smoother::untangle()
             analyse(each, d_left, 1, nullptr);
             // Echoes would follow the others' errors until those are small.
             if (pass > 1)
-                smooth_by_profile(each);
+                each.along_pilots.smooth_by_profile(components_of(each));
             else
                 smooth(each);
             add(each, -1);
         }
 }
 
-/// Adds the error of some of a group's components, which have these shares along the pilots.
-void path_smoother::add_errors(const group& each, index_run components,
-                               const std::vector<float>& shares, float everywhere,
-                               matrix<float>& errors)
-{
-    d_row_errors.assign(d_wanted.count, 0);
-    for (int i = components.first; i < components.first + components.count; ++i)
-        each.basis.add_shares(i, d_wanted, each.errors[i] * d_noise / (d_amplitude * d_amplitude),
-                              d_row_errors.data());
-    simd::run([&, shares = shares.data(), pilots = d_pilots](auto) {
-        for (int row = 0; row < d_wanted.count; ++row) {
-            float *error = errors[row], size = d_row_errors[row];
-#pragma omp simd
-            for (int p = 0; p < pilots; ++p)
-                error[p] += size * shares[p] + everywhere;
-        }
-    });
-}
-
 /// The groups' shares of the channel, of its error and of its delay profile.
 void path_smoother::add_up(estimate_table& out)
 {
     out.errors.reset(d_wanted.count, d_pilots);
-    d_profile.assign(d_groups[0]->along_pilots.delay_profile().size(), 0);
-    const auto add_profile = [this](const frequency_smoother& learner, float weight) {
-        std::transform(d_profile.begin(), d_profile.end(), learner.delay_profile().begin(),
-                       d_profile.begin(),
-                       [=](float sum, float level) { return sum + weight * level; });
-    };
+    d_profile.clear();
     const double per_cell = d_path_noise / (d_amplitude * d_amplitude) * d_loud.size() /
                             (d_picked.size() * d_cell_count);
     for (size_t g = 0; g < d_places.size(); ++g) {
         group& each = *d_groups[g];
-        each.basis.synthesise(each.smoothed, d_pilots, d_wanted, g == 0 ? out.values : d_part);
+        each.along_pilots.synthesise(each.basis, d_wanted, g == 0 ? out.values : d_part);
         if (g > 0)
             std::transform(d_part[0], d_part[d_wanted.count], out.values[0], out.values[0],
                            std::plus<>());
 
-        const int diffuse = each.basis.size() - each.basis.has_line();
-        const auto power_of = [&](int first, int count) {
-            return float(energy(each.smoothed[first], count * each.smoothed.stride()) /
-                         (d_rows * d_pilots));
-        };
-        add_errors(each, {0, each.has_echoes ? each.basis.size() : diffuse},
-                   each.has_echoes ? each.echoes->error_share() : each.along_pilots.error_share(),
-                   each.spill * per_cell, out.errors);
-        add_profile(each.along_pilots, power_of(0, diffuse));
-        if (each.basis.has_line() && !each.has_echoes)
-            add_errors(each, {diffuse, 1}, each.along_line.error_share(), 0, out.errors);
-        if (each.basis.has_line())
-            add_profile(each.along_line, power_of(diffuse, 1));
+        each.along_pilots.add_errors(components_of(each), d_wanted, each.spill * per_cell,
+                                     out.errors);
+        each.along_pilots.add_profile(each.basis, 1.0f / (d_rows * d_pilots), d_profile);
     }
 }
 
@@ -513,11 +387,12 @@ path_smoother::verdict path_smoother::estimate(const input& in, estimate_table& 
         group& each = *d_groups[i];
         analyse(each, {d_readings.data(), d_stride}, 1 / d_amplitude,
                 d_places.size() > 1 ? &d_places[i].cells : nullptr);
-        learn_profile(each);
+        each.along_pilots.learn_profile(components_of(each),
+                                        d_has_whole_past ? 0 : double(d_wanted.count) / d_rows);
         if (d_places.size() == 1)
             smooth(each);
         else
-            smooth_by_profile(each);
+            each.along_pilots.smooth_by_profile(components_of(each));
     }
     if (d_places.size() > 1)
         untangle();

@@ -1,12 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "component_smoother.h"
 #include "delay_splitter.h"
 #include "doppler_learner.h"
 #include "dsp/core/sliding_buffer.h"
-#include "echo_fitter.h"
 #include "fallback.h"
-#include "frequency_smoother.h"
 #include "path_groups.h"
 #include "time_basis.h"
 
@@ -57,31 +56,13 @@ public:
 
 private:
     struct group {
-        /// A few rows teach the profile, and the tail of their noise is long.
-        explicit group(const std::vector<index_run>& combs)
-            : along_pilots(combs, 3), along_line(combs, 3)
-        {
-        }
-
-        void forget_delays();
+        explicit group(const std::vector<index_run>& combs) : along_pilots(combs) {}
 
         std::optional<doppler_model> model;
         /// The power of each of its paths, over the noise.
         std::vector<float> levels;
         time_basis basis;
-        /// The line has a delay profile of its own: it may be on one path alone, or show on paths
-        /// whose fading is lost in the noise.
-        frequency_smoother along_pilots, along_line;
-        /// Takes its place when it does better. When it has not, it rests for so many windows.
-        std::optional<echo_fitter> echoes;
-        bool has_echoes = false;
-        int rest = 0;
-        /// How many of the sequences are strong, and their mean variance.
-        int strong = 0;
-        float strong_power = 0;
-        /// The channel along each sequence, and its error over that of a strong one.
-        matrix<cfloat> smoothed;
-        std::vector<float> errors;
+        component_smoother along_pilots;
         /// In the wanted rows, summed over its paths and over the noise: the error to expect, and
         /// the error that the model does not know of.
         double expected = 0, unexplained = 0;
@@ -103,14 +84,9 @@ private:
     verdict judge_models();
     void check(group& each, index_run paths);
     void analyse(group& each, strided<const float> window, float scale, const index_run* part);
-    void learn_profile(group& each);
-    void smooth_by_profile(group& each);
-    bool smooth_by_echoes(group& each);
-    double risk(const group& each) const;
+    component_smoother::input components_of(const group& each) const;
     void smooth(group& each);
     void untangle();
-    void add_errors(const group& each, index_run components, const std::vector<float>& shares,
-                    float everywhere, matrix<float>& errors);
     void add_up(estimate_table& out);
     bool leaves_too_much(const input& in, const matrix<cfloat>& estimates);
     verdict estimate(const input& in, estimate_table& out);
@@ -128,8 +104,7 @@ private:
     /// At that scale.
     double d_noise = 0, d_amplitude = 0;
 
-    /// For each delay cell, its power over the noise's,
-    /// less 1.
+    /// For each delay cell, its power over the noise's, less 1.
     std::vector<float> d_levels;
     /// The cells that stand out, in the order of their delays, and those picked from them.
     std::vector<int> d_loud, d_picked;
@@ -146,7 +121,7 @@ private:
     std::vector<path_group> d_places;
     std::vector<std::unique_ptr<group>> d_groups;
     std::optional<delay_splitter> d_splitter;
-    matrix<cfloat> d_components, d_line, d_rows_apart, d_part, d_left;
+    matrix<cfloat> d_components, d_part, d_left;
     std::vector<float> d_profile, d_row_errors;
     aligned_vector<float> d_column_sums;
     double d_doppler = 0.5;
