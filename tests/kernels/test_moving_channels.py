@@ -23,6 +23,33 @@ def test_near_the_two_dimensional_wiener_smoother(name, snr_db):
     assert abs(reported) < 1.5
 
 
+@pytest.mark.parametrize("snr_db", [10, 25])
+def test_lone_echoes_are_found_between_the_delay_cells(snr_db):
+    channel = MovingChannel.named("five lone echoes, Jakes at 0.02")
+    above, reported = channel.trial(estimate_pilots, snr_db, range(4))
+    assert above < 1.5 and abs(reported) < 1.5
+
+
+def test_weak_fading_under_a_strong_line():
+    channel = MovingChannel([(moving.rician(0.03, 100), moving.EXPONENTIAL)])
+    above, reported = channel.trial(estimate_pilots, 20, range(4))
+    assert above < 1.5 and abs(reported) < 1.5
+
+
+def test_the_error_keeps_falling_with_the_noise():
+    h = MovingChannel.named("Jakes at 0.03").draw(0)
+    for snr_db in (35, 45, 55):
+        z = h + noise(0, *h.shape) * 10 ** (-snr_db / 20)
+        assert power_db(estimate_pilots(z)[0] - h) < -snr_db - 10
+
+
+def test_a_noise_variance_that_is_given_too_low_costs_little():
+    h = MovingChannel.named("Jakes at 0.03").draw(0)
+    z = h + noise(0, *h.shape) * 0.1
+    right, low = (estimate_pilots(z, noise_variance=each)[0] for each in (0.01, 0.005))
+    assert power_db(low - h) < power_db(right - h) + 1
+
+
 @pytest.mark.parametrize("name", ["Rician", "unlike spectra"])
 def test_every_instruction_set_and_scale_is_as_good(name, instruction_set):
     def scaled(z):
@@ -85,6 +112,21 @@ def test_decoded_symbols_serve_as_pilots(name):
     )
     assert above < 1.5 and abs(reported) < 1.5
     assert channel.trial(estimate_pilots, 10, [0], weights)[0] > above + 2
+
+
+@pytest.mark.parametrize("period", [2, 3, 8])
+@pytest.mark.parametrize("axis", [0, 1])
+@pytest.mark.parametrize("weight", [0, 4])
+def test_every_few_rows_or_pilots_missing_or_heavy(period, axis, weight):
+    h = MovingChannel.named("Jakes at 0.01").draw(0)[:200]
+    weights = np.where(np.indices(h.shape)[axis] % period, 1, weight)
+    hiss = noise(0, *h.shape) * 0.3
+    estimate = estimate_pilots(h + hiss / np.sqrt(np.maximum(weights, 1e-6)), weights=weights)[0]
+    assert power_db(estimate - h) < power_db(hiss)
+    # Without every second pilot, the echoes are hard to tell from their aliases.
+    if weight or (axis, period) != (1, 2):
+        even = power_db(estimate_pilots(h + hiss)[0] - h)
+        assert power_db(estimate - h) < even + (0 if weight else 7)
 
 
 @pytest.mark.parametrize("method", receiver.METHODS)
