@@ -164,4 +164,4 @@ def test_the_smoother_tracks_correlated_subcarriers_jointly(doppler):
     joint = values * across.values
     best = basis @ (joint / (joint + 0.1) * (basis.T @ z @ across.basis.conj())) @ across.basis.T
     error = power_db(estimate_pilots(z)[0] - h)
-    assert error < min(power_db(best - h) + 3, power_db(each_alone - h) - 4)
+    assert error < min(power_db(best - h) + 1, power_db(each_alone - h) - 5)
