@@ -39,6 +39,15 @@ def test_16qam_over_fast_fading():
     assert share_delivered(air.with_noise(DEFAULT, samples, 22), packets) >= 0.95
 
 
+@pytest.mark.parametrize("snr_db", [30, 50])
+def test_fading_leaves_no_floor_of_lost_headers(snr_db):
+    """The quiet before a frame and the faded tones must not make the rest look too loud."""
+    packets = air.payloads([20] * 1500)
+    samples = air.scattered(DEFAULT, air.frames(DEFAULT, packets))
+    samples = air.faded(DEFAULT, samples, fbmc_oqam.delay_profile("EVA", 3.84e6), 300)
+    assert share_delivered(air.with_noise(DEFAULT, samples, snr_db), packets) >= 0.999
+
+
 def test_no_wrong_packet_at_the_edge_of_reception():
     packets = air.payloads([20] * 1500)
     samples = air.with_noise(

@@ -9,8 +9,9 @@ namespace gr::fbmc_oqam::dsp {
 /// loud to be ours: above six times the power that a third of them are below, the louder a value is
 /// the less it counts. With one antenna, x and y are the same table. If there are `gains`, they get
 /// the factor by which each value was turned down, as their real and their imaginary part.
+/// The first `early_rows` may come before the frame, and have no say in what is too loud.
 /// @returns the scale.
 float limit_loud_values(matrix<cfloat>& x, matrix<cfloat>& y, int first_row, int rows,
-                        size_t columns, matrix<cfloat>* gains = nullptr);
+                        size_t columns, matrix<cfloat>* gains = nullptr, int early_rows = 0);
 
 } // namespace gr::fbmc_oqam::dsp

@@ -104,7 +104,7 @@ std::array<int, preamble_matcher::candidates> preamble_matcher::align(per_antenn
                                return vector[bin];
                            });
     d_scale = limit_loud_values(d_at_antennas[0].received, d_at_antennas[d_antennas - 1].received,
-                                0, searched_rows, d_tones, &d_gains);
+                                0, searched_rows, d_tones, &d_gains, candidates / 2 + 1);
     auto fit = match(d_at_antennas[0]);
     d_clearest = &d_at_antennas[0];
     const auto consider = [&](tone_table& table) {
