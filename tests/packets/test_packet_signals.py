@@ -48,6 +48,13 @@ def test_fading_leaves_no_floor_of_lost_headers(snr_db):
     assert share_delivered(air.with_noise(DEFAULT, samples, snr_db), packets) >= 0.999
 
 
+def test_a_long_header_outlasts_the_preambles_channel():
+    packets = air.payloads([60] * 1500)
+    samples = air.scattered(NARROW, air.frames(NARROW, packets))
+    samples = air.faded(NARROW, samples, fbmc_oqam.delay_profile("ETU", 1e6), 200, 1)
+    assert len(air.delivered(NARROW, air.with_noise(NARROW, samples, 50))) >= 1494
+
+
 def test_no_wrong_packet_at_the_edge_of_reception():
     packets = air.payloads([20] * 1500)
     samples = air.with_noise(
