@@ -152,6 +152,19 @@ def test_h_infinity_tends_to_the_kalman_filter(readings):
     np.testing.assert_allclose(np.diff(gaps), -40 * np.log10(5), atol=1)
 
 
+@pytest.mark.parametrize("snr_db", [25, 35])
+@pytest.mark.parametrize(("name", "share"), [("iam_r", 0.5), ("iam_c", 0.75)])
+def test_a_preambles_interference_is_smoothed_away_in_time(name, share, snr_db):
+    profile = Profile(pilot_pattern=name, pilot_period=4)
+    paths, equalizer = fbmc_oqam.delay_profile("EVA", 3.84e6), receiver.equalizer_settings(profile)
+    burst = link.waveform_burst(profile, paths, 300, snr_db, 4, symbols=512, seed=0)
+    ours, each_alone = (
+        burst.bit_errors(burst.estimate(receiver.estimator_settings(method), equalizer)[0])
+        for method in ("dual_kalman_smoother", "lmmse")
+    )
+    assert ours < share * each_alone
+
+
 @pytest.mark.parametrize("doppler", [0.01, 0.05])
 def test_the_smoother_tracks_correlated_subcarriers_jointly(doppler):
     """A vector AR model of any order can do no better than the two-dimensional Wiener smoother."""

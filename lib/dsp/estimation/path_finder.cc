@@ -59,6 +59,14 @@ double path_finder::noise_floor()
     return sum / count;
 }
 
+double path_finder::level(double share)
+{
+    d_smoothed = d_power;
+    const auto place = d_smoothed.begin() + int(share * d_smoothed.size());
+    std::nth_element(d_smoothed.begin(), place, d_smoothed.end());
+    return *place;
+}
+
 bool path_finder::has_echoes(double noise_variance) const
 {
     const double mean = std::accumulate(d_power.begin(), d_power.end(), 0.0) / d_power.size();

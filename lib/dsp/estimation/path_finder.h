@@ -20,6 +20,8 @@ public:
 
     /// The level of the emptiest cells: the noise variance of a reading.
     double noise_floor();
+    /// The power that this share of the cells are below.
+    double level(double share);
     /// False if no cell stands out, so that noise cannot be told from the channel.
     bool has_echoes(double noise_variance) const;
 

@@ -26,6 +26,8 @@ periodic_estimator::periodic_estimator(const carrier_plan& plan, const estimator
 {
     for (const int k : plan.pilots)
         d_bins.push_back(plan.bin(k));
+    if (d_pattern->cancel.values.empty() && !d_pattern->is_pair)
+        d_learner.expect_interference();
 }
 
 void periodic_estimator::reset()

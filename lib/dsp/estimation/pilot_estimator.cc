@@ -166,6 +166,9 @@ double pilot_estimator::estimate(int rows, index_run wanted)
         if (seen > 1.1 * noise && seen < 4.5 * noise && (oqam() || d_finder.has_echoes(seen)))
             model_noise = seen;
     }
+    if (smoother && d_has_interference)
+        model_noise =
+            std::max(model_noise, std::min(d_finder.level(0.8), 10 * d_finder.noise_floor()));
     const auto verdict =
         !smoother ? path_smoother::verdict::fails
                   : d_paths->execute({{d_window[wanted.first], d_window.stride()},

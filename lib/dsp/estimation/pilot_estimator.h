@@ -63,6 +63,9 @@ public:
     /// count. Bursts must be whole symbols.
     void screen_pilots() { d_screen.emplace(d_combs); }
     pilot_screen& screen() { return *d_screen; }
+    /// The readings of an IAM preamble carry interference from the data. It is up to 10 dB
+    /// stronger at the channel's delays than at the emptiest, and must not be taken for fading.
+    void expect_interference() { d_has_interference = true; }
     void set_noise_variance(std::optional<double> variance)
     {
         d_settings.noise_variance = variance;
@@ -94,6 +97,7 @@ private:
     std::optional<path_smoother> d_paths;
     /// Whether it made the last estimates.
     bool d_has_model = false;
+    bool d_has_interference = false;
     std::optional<frequency_smoother> d_frequency;
     dual_kalman d_kalman;
 
