@@ -39,6 +39,7 @@ inline size_t rows_of(const py::array& table, size_t columns)
 
 void bind_waveform(py::module_& module);
 void bind_channels(py::module_& module);
+void bind_coding(py::module_& module);
 void bind_estimators(py::module_& module);
 void bind_blocks(py::module_& module);
 void bind_packets(py::module_& module);

@@ -12,6 +12,7 @@ PYBIND11_MODULE(_native, module)
     module.def("select_instruction_set", dsp::simd::select);
     bind_waveform(module);
     bind_channels(module);
+    bind_coding(module);
     bind_estimators(module);
     bind_blocks(module);
     bind_packets(module);

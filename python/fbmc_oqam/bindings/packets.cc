@@ -84,19 +84,6 @@ void bind_kernels(py::module_& module)
 
     module.def("pseudo_random_bits", dsp::pseudo_random_bits);
     module.def("interleaver_stride", dsp::stride_for);
-    module.def("encode", [](const array<uint8_t>& bits) {
-        auto coded = make_array<uint8_t>(dsp::convolutional_code::coded_size(bits.size()));
-        dsp::convolutional_code(bits.size()).encode(bits.data(), bits.size(), coded.mutable_data());
-        return coded;
-    });
-    module.def("decode", [](const array<float>& ratios) {
-        dsp::require(size_t(ratios.size()) >= dsp::convolutional_code::coded_size(1),
-                     "too few soft values");
-        auto bits = make_array<uint8_t>(ratios.size() / 2 - dsp::convolutional_code::tail);
-        dsp::convolutional_code(bits.size())
-            .decode(ratios.data(), bits.size(), bits.mutable_data());
-        return bits;
-    });
 }
 
 } // namespace

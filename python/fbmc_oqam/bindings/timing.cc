@@ -5,6 +5,7 @@
 
 #include "dsp/channel/gaussian.h"
 #include "dsp/coding/convolutional_code.h"
+#include "dsp/coding/ldpc_decoder.h"
 #include "dsp/core/sequence.h"
 #include "dsp/estimation/dual_kalman.h"
 
@@ -105,6 +106,20 @@ workload viterbi()
     }};
 }
 
+/// Rows of soft values, each a block that must decode.
+workload ldpc(const dsp::ldpc_code& code, const array<float>& ratios)
+{
+    return {[code, blocks = rows_of(ratios, code.coded_bits()), decoder = dsp::ldpc_decoder(),
+             soft = std::vector<float>(ratios.data(), ratios.data() + ratios.size()),
+             bits = std::vector<uint8_t>(code.message_bits())]() mutable {
+        for (size_t i = 0; i < blocks; ++i)
+            dsp::require(
+                decoder.decode(code, &soft[i * code.coded_bits()], 25, bits.data()).is_codeword,
+                "block ", i, " does not decode");
+        return blocks * bits.size();
+    }};
+}
+
 workload fec_viterbi()
 {
     return {
@@ -128,5 +143,6 @@ void bind_timing(py::module_& parent)
     module.def("synthesis", synthesis);
     module.def("dual_kalman", dual_kalman);
     module.def("viterbi", viterbi);
+    module.def("ldpc", ldpc);
     module.def("fec_viterbi", fec_viterbi);
 }

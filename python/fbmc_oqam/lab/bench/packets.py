@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from ... import _native
 from ...blocks.packets import packet_receiver, packet_transmitter
 from ...design import fading, modem
 from ...design.profile import Profile
@@ -97,11 +96,3 @@ def receiver(bench: Workbench) -> Iterator[Case]:
         wide = _receiving(WIDE, *_frames(bench, WIDE, "16qam-1/2", size), per_cpu_second=False)
         name = f"packet receiver, wide, 16qam-1/2, {size} bytes"
         yield Case(name, "MS/s", wide, "a B210's top rate", lambda: 61.44e6, 1)
-    timing = _native.timing
-    yield Case(
-        "Viterbi decoder",
-        "Mbit/s",
-        bench.kernel(timing.viterbi()),
-        "gr-fec",
-        bench.kernel(timing.fec_viterbi()),
-    )

@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "ldpc_graphs.h"
+
+namespace gr::fbmc_oqam::dsp {
+
+/// A 5G NR LDPC code, cut to a message and a number of coded bits, and its encoder.
+///
+/// A codeword is columns of Z bits, with Z the lifting size: the message, zeros to fill its
+/// columns, and parity. What is sent is the message without its first 2Z bits, and then as much of
+/// the parity as there is room for.
+class ldpc_code
+{
+public:
+    static constexpr int max_lifting = 384, unsent_columns = 2;
+    /// These rows share as many parity columns. Each later row has one of its own, its last.
+    static constexpr int core_rows = 4;
+
+    /// Check i of the row includes bit (i + shift) mod Z of the column.
+    struct edge {
+        int column, shift;
+    };
+
+    ldpc_code(int graph, int lifting, int message_bits, int coded_bits);
+    /// On the graph that the standard takes for this size and rate, lifted as little as possible.
+    static ldpc_code fitting(int message_bits, int coded_bits);
+
+    int graph() const { return d_graph; }
+    int lifting() const { return d_lifting; }
+    int message_columns() const { return d_message_columns; }
+    int message_bits() const { return d_message_bits; }
+    int coded_bits() const { return d_coded_bits; }
+    /// Of the coded bits, those that are the message's own.
+    int systematic_bits() const { return d_message_bits - unsent_columns * d_lifting; }
+    /// The core, and the rows of which some parity is sent.
+    const std::vector<std::vector<edge>>& rows() const { return d_rows; }
+    /// An order of the rows that saves a layered decoder a quarter of its iterations.
+    const std::vector<int>& schedule() const { return d_schedule; }
+
+    /// Bits are held one to a byte.
+    void encode(const uint8_t* message, uint8_t* coded) const;
+
+private:
+    int d_graph, d_lifting, d_message_columns, d_message_bits, d_coded_bits;
+    std::vector<std::vector<edge>> d_rows;
+    std::vector<int> d_schedule;
+};
+
+} // namespace gr::fbmc_oqam::dsp
