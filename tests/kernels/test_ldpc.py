@@ -149,7 +149,7 @@ def test_the_loss_to_belief_propagation(message_bits, coded_bits, snr_db, loss_d
 
 
 @pytest.mark.parametrize(
-    ("coded_bits", "threshold_db"), [(18000, -1.0), (12000, 1.15), (6670, 6.7)]
+    ("coded_bits", "threshold_db"), [(18000, -1.0), (12000, 1.05), (6670, 6.7)]
 )
 @pytest.mark.parametrize("margin_db", [0.5, 3])
 def test_eight_bits_leave_no_floor_above_the_threshold(coded_bits, threshold_db, margin_db):

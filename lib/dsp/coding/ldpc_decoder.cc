@@ -57,8 +57,8 @@ void quantise(const float* ratios, int count, int8_t* beliefs)
 void ldpc_decoder::load(const ldpc_code& code, const float* ratios)
 {
     const int size = code.lifting(), parity = code.message_columns() * size;
-    d_columns.resize(code.message_columns() + code.rows().size());
-    d_received.assign(d_columns.size() * size, 0);
+    d_columns.resize(code.message_columns() + code.core_rows);
+    d_received.assign(parity + code.rows().size() * size + widest, 0);
     quantise(ratios, code.systematic_bits(), &d_received[code.unsent_columns * size]);
     std::fill(&d_received[code.message_bits()], &d_received[parity], most_word + most_reply);
     quantise(ratios + code.systematic_bits(), code.coded_bits() - code.systematic_bits(),
@@ -93,15 +93,18 @@ int8_t* ldpc_decoder::update(const std::vector<ldpc_code::edge>& row, bool is_co
                                        ? most_edges
                                        : Edges + 1 > (row, is_core, lifting, replies);
     const int last = (lifting - 1) / Lanes * Lanes;
-    const int8_t *in[Edges], *own = d_columns[row.back().column].beliefs;
-    int8_t* out[Edges];
+    const int8_t* own = &d_received[row.back().column * lifting];
+    int8_t *in[Edges], *out[Edges];
     int starts[Edges];
+#pragma GCC unroll 19
     for (int e = 0; e < Edges; ++e) {
         column& each = d_columns[row[e].column];
         in[e] = each.beliefs;
         out[e] = each.spare;
         starts[e] = each.place_of(row[e].shift, lifting);
-        each = {each.spare, each.beliefs, row[e].shift};
+        each.beliefs = out[e];
+        each.spare = in[e];
+        each.turn = row[e].shift;
     }
 
     for (int at = 0; at <= last; at += Lanes, replies += Edges * Lanes) {
@@ -128,6 +131,7 @@ int8_t* ldpc_decoder::update(const std::vector<ldpc_code::edge>& row, bool is_co
             b::store(out[e] + at, words[e] + reply);
         }
     }
+#pragma GCC unroll 19
     for (int e = 0; e < Edges; ++e)
         b::store(out[e] + lifting, b::load(out[e]));
     return replies;

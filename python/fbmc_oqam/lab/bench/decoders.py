@@ -11,7 +11,7 @@ from .measure import Case, Workbench
 
 _BLOCK_BITS = 6000
 """A packet makes two blocks."""
-_SNR_DB = 2.15
+_SNR_DB = 2.05
 """With QPSK, 1 dB above where a packet in a hundred is lost."""
 
 
