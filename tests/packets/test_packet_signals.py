@@ -48,6 +48,16 @@ def test_fading_leaves_no_floor_of_lost_headers(snr_db):
     assert share_delivered(air.with_noise(DEFAULT, samples, snr_db), packets) >= 0.999
 
 
+def test_the_noise_of_fast_fading_on_strong_pilots_is_counted():
+    packets = air.payloads([1500] * 100)
+    samples = air.scattered(WIDE, air.frames(WIDE, packets, "64qam-3/4"))
+    samples = air.faded(WIDE, samples, fbmc_oqam.delay_profile("EVA", WIDE.sample_rate), 750, 3)
+    noisy, clean = (
+        len(air.delivered(WIDE, air.with_noise(WIDE, samples, snr))) for snr in (28, 45)
+    )
+    assert clean >= max(noisy, 70)
+
+
 def test_a_long_header_outlasts_the_preambles_channel():
     packets = air.payloads([60] * 1500)
     samples = air.scattered(NARROW, air.frames(NARROW, packets))

@@ -175,9 +175,9 @@ double pilot_screen::execute(matrix<cfloat>& readings, const matrix<float>& squa
         1e-12f + 1.3f * sampled_quantile(sound_share, rows, d_pilots, [&](size_t row, size_t p) {
                      return power(readings[row][p]);
                  });
-    bool is_noisy = find_noisy(squares, rows);
+    // Spared readings reach the estimator as they are, so their noise counts.
+    const bool is_noisy = find_noisy(squares, rows) && spare_strong(readings, rows);
     measure_noise(squares, rows, wanted);
-    is_noisy = is_noisy && spare_strong(readings, rows);
     d_has_mended = find_tones(readings, rows, wanted, level) || is_noisy;
     if (d_has_mended)
         mend(readings, rows);
