@@ -87,11 +87,10 @@ int8_t* ldpc_decoder::update(const std::vector<ldpc_code::edge>& row, bool is_co
     using vector = typename b::vector;
     // A row's own parity is in no other check, so it needs no reply.
     // The rest are counted at compile time, which keeps their words in registers.
+    constexpr int more = Edges == most_edges_in_others ? most_edges : Edges + 1;
     if constexpr (Edges < most_edges)
         if (int(row.size()) - !is_core > Edges)
-            return update < Lanes, Edges == most_edges_in_others
-                                       ? most_edges
-                                       : Edges + 1 > (row, is_core, lifting, replies);
+            return update<Lanes, more>(row, is_core, lifting, replies);
     const int last = (lifting - 1) / Lanes * Lanes;
     const int8_t* own = &d_received[row.back().column * lifting];
     int8_t *in[Edges], *out[Edges];
