@@ -16,8 +16,8 @@ constexpr int most_rows_for_echoes = 16;
 
 // A few rows teach the profile, and the tail of their noise is long.
 component_smoother::component_smoother(const std::vector<index_run>& combs)
-    : d_pilots(combs.back().first + combs.back().count), d_has_one_comb(combs.size() == 1),
-      d_along_pilots(combs, 3), d_along_line(combs, 3)
+    : d_pilots(total_of(combs)), d_has_one_comb(combs.size() == 1), d_along_pilots(combs, 3),
+      d_along_line(combs, 3)
 {
 }
 

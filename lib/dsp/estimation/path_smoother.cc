@@ -29,7 +29,7 @@ constexpr double dynamic_range = 1e-6;
 } // namespace
 
 path_smoother::path_smoother(const std::vector<index_run>& combs, int cells)
-    : d_combs(combs), d_pilots(combs.back().first + combs.back().count), d_cell_count(cells),
+    : d_combs(combs), d_pilots(total_of(combs)), d_cell_count(cells),
       d_stride(round_up(d_pilots, simd::max_width / 2)), d_levels(cells)
 {
 }

@@ -48,8 +48,8 @@ const estimator_settings& estimator_settings::checked() const
 }
 
 pilot_estimator::pilot_estimator(std::vector<index_run> combs, const estimator_settings& settings)
-    : d_settings(settings.checked()), d_combs(std::move(combs)),
-      d_pilots(d_combs.back().first + d_combs.back().count), d_finder(longest_of(d_combs)),
+    : d_settings(settings.checked()), d_combs(std::move(combs)), d_pilots(total_of(d_combs)),
+      d_finder(longest_of(d_combs)),
       d_kalman(settings.order, settings.method == method::dual_hinf ? settings.bound : HUGE_VAL,
                settings.drive_forgetting),
       d_averaged(chunk + 2 * context, d_pilots),

@@ -24,8 +24,8 @@ constexpr float highest_peak = 16;
 } // namespace
 
 pilot_screen::pilot_screen(const std::vector<index_run>& combs)
-    : d_pilots(combs.back().first + combs.back().count), d_predictor(combs),
-      d_interference(d_pilots, 1), d_surroundings(d_pilots, HUGE_VALF)
+    : d_pilots(total_of(combs)), d_predictor(combs), d_interference(d_pilots, 1),
+      d_surroundings(d_pilots, HUGE_VALF)
 {
 }
 

@@ -14,7 +14,7 @@ constexpr int reach = 4, rows_per_filter = 4;
 } // namespace
 
 reading_predictor::reading_predictor(std::vector<index_run> combs)
-    : d_combs(std::move(combs)), d_pilots(d_combs.back().first + d_combs.back().count)
+    : d_combs(std::move(combs)), d_pilots(total_of(d_combs))
 {
 }
 

@@ -14,6 +14,12 @@ struct index_run {
     int count;
 };
 
+/// The runs follow one another from index 0.
+inline int total_of(const std::vector<index_run>& runs)
+{
+    return runs.back().first + runs.back().count;
+}
+
 inline index_run longest_of(const std::vector<index_run>& runs)
 {
     return *std::max_element(runs.begin(), runs.end(),
