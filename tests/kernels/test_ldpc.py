@@ -175,7 +175,6 @@ def test_erasures_are_filled_and_nothing_is_no_codeword(value):
         ((1, 17, 100, 200), "lifting is 17"),
         ((2, 16, 161, 400), "message_bits is 161"),
         ((2, 16, 160, 160), "coded_bits is 160"),
-        ((2, 16, 160, 801), "coded_bits is 801"),
     ],
 )
 def test_impossible_codes_are_refused(arguments, message):

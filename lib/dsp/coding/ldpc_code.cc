@@ -42,11 +42,12 @@ ldpc_code::ldpc_code(int graph, int lifting, int message_bits, int coded_bits)
     require(message_bits >= shortest && message_bits <= longest, "message_bits is ", message_bits,
             "; it must be between ", shortest, " and ", longest);
     const auto& all_rows = base_graph::numbered(graph).rows;
-    const int most = systematic_bits() + int(all_rows.size()) * lifting;
-    require(coded_bits > message_bits && coded_bits <= most, "coded_bits is ", coded_bits,
-            "; it must be between ", message_bits + 1, " and ", most);
+    require(coded_bits > message_bits, "coded_bits is ", coded_bits, "; it must be above ",
+            message_bits);
+    d_distinct_bits = std::min(coded_bits, systematic_bits() + int(all_rows.size()) * lifting);
 
-    d_rows.resize(std::max<size_t>(ceil_div(coded_bits - systematic_bits(), lifting), core_rows));
+    d_rows.resize(
+        std::max<size_t>(ceil_div(d_distinct_bits - systematic_bits(), lifting), core_rows));
     for (size_t row = 0; row < d_rows.size(); ++row)
         for (const auto& entry : all_rows[row])
             d_rows[row].push_back({entry.column, entry.shifts[set] % lifting});
@@ -64,9 +65,13 @@ ldpc_code::ldpc_code(int graph, int lifting, int message_bits, int coded_bits)
 
 ldpc_code ldpc_code::fitting(int message_bits, int coded_bits)
 {
-    const double rate = double(message_bits) / coded_bits;
-    const int graph =
-        message_bits <= 292 || (message_bits <= 3824 && rate <= 0.67) || rate <= 0.25 ? 2 : 1;
+    const auto is_rate_at_most = [=](int64_t percent) {
+        return 100 * int64_t(message_bits) <= percent * coded_bits;
+    };
+    const int graph = message_bits <= 292 || (message_bits <= 3824 && is_rate_at_most(67)) ||
+                              (message_bits <= 3840 && is_rate_at_most(25))
+                          ? 2
+                          : 1;
     const int columns = base_graph::numbered(graph).message_columns;
     int lifting = 2;
     while (lifting < max_lifting && (lifting * columns < message_bits || set_of(lifting) < 0))
@@ -97,8 +102,10 @@ void ldpc_code::encode(const uint8_t* message, uint8_t* coded) const
             add_shifted(&word[d_rows[row][i].column * size], d_rows[row][i].shift, size,
                         &word[d_rows[row].back().column * size]);
 
-    coded = std::copy_n(&word[unsent_columns * size], systematic_bits(), coded);
-    std::copy_n(parity, d_coded_bits - systematic_bits(), coded);
+    std::copy_n(parity, d_distinct_bits - systematic_bits(),
+                std::copy_n(&word[unsent_columns * size], systematic_bits(), coded));
+    for (int done = d_distinct_bits; done < d_coded_bits; done += d_distinct_bits)
+        std::copy_n(coded, std::min(d_distinct_bits, d_coded_bits - done), coded + done);
 }
 
 } // namespace gr::fbmc_oqam::dsp

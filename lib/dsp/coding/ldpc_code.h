@@ -9,7 +9,7 @@ namespace gr::fbmc_oqam::dsp {
 ///
 /// A codeword is columns of Z bits, with Z the lifting size: the message, zeros to fill its
 /// columns, and parity. What is sent is the message without its first 2Z bits, and then as much of
-/// the parity as there is room for.
+/// the parity as there is room for. If there is room for more, all that is sent again.
 class ldpc_code
 {
 public:
@@ -31,7 +31,9 @@ public:
     int message_columns() const { return d_message_columns; }
     int message_bits() const { return d_message_bits; }
     int coded_bits() const { return d_coded_bits; }
-    /// Of the coded bits, those that are the message's own.
+    /// The coded bits before any is repeated.
+    int distinct_bits() const { return d_distinct_bits; }
+    /// Of those, the message's own.
     int systematic_bits() const { return d_message_bits - unsent_columns * d_lifting; }
     /// The core, and the rows of which some parity is sent.
     const std::vector<std::vector<edge>>& rows() const { return d_rows; }
@@ -42,7 +44,7 @@ public:
     void encode(const uint8_t* message, uint8_t* coded) const;
 
 private:
-    int d_graph, d_lifting, d_message_columns, d_message_bits, d_coded_bits;
+    int d_graph, d_lifting, d_message_columns, d_message_bits, d_coded_bits, d_distinct_bits;
     std::vector<std::vector<edge>> d_rows;
     std::vector<int> d_schedule;
 };

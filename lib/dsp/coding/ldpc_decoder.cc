@@ -57,11 +57,18 @@ void quantise(const float* ratios, int count, int8_t* beliefs)
 void ldpc_decoder::load(const ldpc_code& code, const float* ratios)
 {
     const int size = code.lifting(), parity = code.message_columns() * size;
+    const int distinct = code.distinct_bits();
+    if (code.coded_bits() > distinct) {
+        d_sums.assign(distinct, 0);
+        for (int i = 0; i < code.coded_bits(); ++i)
+            d_sums[i % distinct] += std::isnan(ratios[i]) ? 0 : std::clamp(ratios[i], -20.f, 20.f);
+        ratios = d_sums.data();
+    }
     d_columns.resize(code.message_columns() + code.core_rows);
     d_received.assign(parity + code.rows().size() * size + widest, 0);
     quantise(ratios, code.systematic_bits(), &d_received[code.unsent_columns * size]);
     std::fill(&d_received[code.message_bits()], &d_received[parity], most_word + most_reply);
-    quantise(ratios + code.systematic_bits(), code.coded_bits() - code.systematic_bits(),
+    quantise(ratios + code.systematic_bits(), distinct - code.systematic_bits(),
              &d_received[parity]);
 
     const size_t padded = round_up(size, widest);
@@ -176,7 +183,7 @@ ldpc_decoder::outcome ldpc_decoder::decode(const ldpc_code& code, const float* r
                 replies = update<lanes>(code.rows()[row], row < code.core_rows, size, replies);
             result.is_codeword = core_holds<lanes>(code);
         }
-        for (int i = 0; i < code.message_columns(); ++i) {
+        for (size_t i = 0; i < d_columns.size(); ++i) {
             const int8_t* beliefs = d_columns[i].beliefs;
             std::rotate_copy(beliefs, beliefs + d_columns[i].place_of(0, size), beliefs + size,
                              &d_received[i * size]);
@@ -185,6 +192,33 @@ ldpc_decoder::outcome ldpc_decoder::decode(const ldpc_code& code, const float* r
                        [](int8_t belief) { return uint8_t(belief) >> 7; });
     });
     return result;
+}
+
+void ldpc_decoder::beliefs(const ldpc_code& code, float* ratios) const
+{
+    const int size = code.lifting(), distinct = code.distinct_bits();
+    const auto as_ratio = [](int belief) { return -belief / steps; };
+    float* parity = std::transform(&d_received[code.unsent_columns * size],
+                                   &d_received[code.message_bits()], ratios, as_ratio);
+    const int8_t* received = &d_received[code.message_columns() * size];
+    const int parity_bits = distinct - code.systematic_bits();
+    std::transform(received, received + parity_bits, parity, as_ratio);
+    // The later rows' own parity has had no reply yet.
+    for (size_t row = code.core_rows; row < code.rows().size(); ++row) {
+        const auto& edges = code.rows()[row];
+        for (int i = 0; i < std::min(size, parity_bits - int(row) * size); ++i) {
+            int signs = 0, least = most_reply + offset;
+            for (size_t e = 0; e + 1 < edges.size(); ++e) {
+                const int belief =
+                    d_received[edges[e].column * size + around(i + edges[e].shift, size)];
+                signs ^= belief;
+                least = std::min(least, std::abs(belief));
+            }
+            parity[row * size + i] += as_ratio(std::max(least - offset, 0) * (signs < 0 ? -1 : 1));
+        }
+    }
+    for (int i = distinct; i < code.coded_bits(); ++i)
+        ratios[i] = ratios[i - distinct];
 }
 
 } // namespace gr::fbmc_oqam::dsp

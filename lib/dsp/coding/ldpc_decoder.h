@@ -21,6 +21,9 @@ public:
     /// the likeliest message so far, a bit to a byte.
     outcome decode(const ldpc_code& code, const float* ratios, int most_iterations,
                    uint8_t* message);
+    /// Writes what the last decode(), with this code, came to believe of each coded bit, as
+    /// ln P(1)/P(0). Where it failed, that is surer than it should be.
+    void beliefs(const ldpc_code& code, float* ratios) const;
 
 private:
     /// What is believed of a column's bits: positive for 0. They start at the bit that their last
@@ -43,6 +46,7 @@ private:
     std::vector<column> d_columns;
     /// d_replies has what each check last told each of its bits.
     aligned_vector<int8_t> d_received, d_beliefs, d_replies;
+    aligned_vector<float> d_sums;
 };
 
 } // namespace gr::fbmc_oqam::dsp
