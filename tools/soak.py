@@ -130,7 +130,7 @@ def latency(_: int) -> None:
         graph.connect(player, receiver)
         graph.msg_connect(receiver, "pdus", sink, "pdus")
         graph.start()
-        frame = modem.modulator(profile).frame(bytes(1500), mcs)
+        (frame,) = modem.frames(modem.modulator(profile), [bytes(1500)], mcs)
         for _ in range(1000):
             player.frames.put(frame)
             delays.append(arrivals.get(timeout=10) - player.ended)

@@ -66,9 +66,9 @@ void packet_receiver::publish(const dsp::received_frame& frame)
     };
     const pmt::pmt_t metadata = describe(frame);
     copy_counters();
-    if (frame.is_intact)
-        message_port_pub(d_pdu_port, pmt::cons(metadata, pmt::init_u8vector(frame.header.length,
-                                                                            frame.payload)));
+    for (const auto packet : frame.packets)
+        message_port_pub(d_pdu_port,
+                         pmt::cons(metadata, pmt::init_u8vector(packet.size, packet.bytes)));
     if (is_wanted(d_symbol_port))
         message_port_pub(d_symbol_port,
                          pmt::cons(metadata, pmt::init_c32vector(std::min(frame.view.symbols.size(),

@@ -97,7 +97,8 @@ size_t packet_transmitter::gather(const uint8_t* bytes, size_t from, size_t avai
 void packet_transmitter::begin_burst(const uint8_t* payload, size_t length, const pmt::pmt_t& time,
                                      uint64_t offset)
 {
-    d_frame = &d_kernel->execute(payload, length, d_scheme);
+    d_kernel->add({payload, length}, d_scheme);
+    d_frame = &d_kernel->execute();
     d_burst_size = d_frame->size() + d_gap;
     d_burst_done = 0;
     ++d_sent;

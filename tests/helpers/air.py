@@ -11,9 +11,15 @@ def payloads(lengths, seed=0):
     return [rng.bytes(int(length)) for length in lengths]
 
 
-def frames(profile, packets, mcs="qpsk-1/2"):
+def frames(profile, packets, mcs="qpsk-1/2", **settings):
+    return list(modem.frames(modem.modulator(profile, **settings), packets, mcs))
+
+
+def forged(profile, header, mcs):
+    """A frame in the format of this scheme, with any bytes for its header."""
     modulator = modem.modulator(profile)
-    return [modulator.frame(packet, mcs) for packet in packets]
+    modulator.add(bytes(6), mcs)
+    return modulator.frame_with_header(list(header.ljust(8, b"\0")))
 
 
 def noise_variance(profile, snr_db):

@@ -220,7 +220,7 @@ def test_any_header_with_a_valid_crc_is_survived(fields, is_current):
     if is_current:
         fields = bytes([0x10 | fields[0] & 15]) + fields[1:]
     header = fields + zlib.crc32(fields).to_bytes(4, "little")[:3]
-    forged = modem.modulator(NARROW).frame_with_header(list(header))
+    forged = air.forged(NARROW, header, "qpsk-1/2")
     frames, counters = air.receive(
         NARROW, np.concatenate([forged, *air.frames(NARROW, PACKETS[:2])])
     )

@@ -48,6 +48,29 @@ float quantile(const std::array<float, 64>& values, size_t count, float share)
     return count ? result : 0;
 }
 
+float usual_power(const float* values, size_t count)
+{
+    std::array<float, 64> sample{};
+    size_t size = 0;
+    for (size_t i = 0; i < 1024 && size < 63; ++i) // 40503 / 65536 is the golden section.
+        if (const float value = values[(i * 40503 & 0xFFFF) * count >> 16]; value > 0)
+            sample[size++] = value;
+    float usual = quantile(sample, size, 0.3f) / 0.357f;
+    for (int pass = 0; pass < 3; ++pass)
+        simd::run([=, &usual, limit = 4 * usual](auto) {
+            float sum = 0, kept = 0;
+#pragma omp simd reduction(+ : sum, kept)
+            for (size_t i = 0; i < count; ++i) {
+                const bool is_kept = values[i] > 0 && values[i] < limit;
+                sum += is_kept ? values[i] / limit : 0;
+                kept += is_kept;
+            }
+            // Those below four times the mean average 0.925 of it.
+            usual = kept > 0 ? sum / kept * limit / 0.925f : usual;
+        });
+    return usual;
+}
+
 void moving_average(const matrix<cfloat>& in, int rows, int span, matrix<cfloat>& out)
 {
     const size_t stride = 2 * in.stride();

@@ -38,6 +38,10 @@ float sampled_median(size_t count, Value value)
     return sampled_quantile(0.5f, 1, count, [&](size_t, size_t i) { return value(i); });
 }
 
+/// The mean of values that are exponential, as the power of complex noise is, leaving out zeros
+/// and any that are far larger, even if those are half of all. Zero if all are.
+float usual_power(const float* values, size_t count);
+
 /// Averages each column over an odd `span` of rows, the outer two at half weight.
 ///
 /// Rows too near either end for that continue the line through the nearest averages.

@@ -10,11 +10,12 @@ namespace gr::fbmc_oqam::dsp {
 
 /// The pseudo-random bits behind pilot signs, preamble signs and scrambling:
 /// b[i] = b[i - 18] xor b[i - 23], where b[0] ... b[22] spell 0x5A3C96 from the top.
-inline std::vector<uint8_t> pseudo_random_bits(size_t count)
+inline std::vector<uint8_t> pseudo_random_bits(size_t count, size_t first = 0)
 {
-    std::vector<uint8_t> bits(count);
-    for (size_t i = 0; i < count; ++i)
+    std::vector<uint8_t> bits(first + count);
+    for (size_t i = 0; i < bits.size(); ++i)
         bits[i] = i < 23 ? 0x5A3C96 >> (22 - i) & 1 : bits[i - 18] ^ bits[i - 23];
+    bits.erase(bits.begin(), bits.begin() + first);
     return bits;
 }
 

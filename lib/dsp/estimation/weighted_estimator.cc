@@ -100,6 +100,27 @@ double weighted_estimator::share_out(const float* weights, int rows, float usual
     return variance / (rows * d_pilots);
 }
 
+void weighted_estimator::run(const cfloat* readings, int rows, double noise_gain, cfloat* estimates,
+                             float* errors)
+{
+    if (d_settings.noise_variance)
+        d_estimator.set_noise_variance(*d_settings.noise_variance * noise_gain);
+    d_estimator.reset();
+    d_estimator.push(readings, rows);
+    d_chunks = 0;
+    for (size_t done = 0; const int count = d_estimator.ready(true);
+         done += size_t(count) * d_pilots) {
+        d_estimator.pull(true, estimates + done, errors + done, d_noise.data());
+        d_profiles.resize(std::max(d_profiles.size(), d_chunks + 1));
+        d_profiles[d_chunks++] = d_estimator.delay_profile();
+    }
+}
+
+void weighted_estimator::execute(const cfloat* readings, int rows, cfloat* estimates, float* errors)
+{
+    run(readings, rows, 1, estimates, errors);
+}
+
 void weighted_estimator::execute(const cfloat* readings, const float* weights, int rows,
                                  cfloat* estimates, float* errors)
 {
@@ -126,8 +147,6 @@ void weighted_estimator::execute(const cfloat* readings, const float* weights, i
         d_readings[i / d_pilots][i % d_pilots] = reading(i) / amplitude;
     guess(weights, rows, usual);
     const double noise_gain = share_out(weights, rows, usual);
-    if (d_settings.noise_variance)
-        d_estimator.set_noise_variance(*d_settings.noise_variance * noise_gain);
 
     for (int row = 0; row < rows; ++row)
         std::transform(d_predictor.guesses().values[row],
@@ -141,11 +160,7 @@ void weighted_estimator::execute(const cfloat* readings, const float* weights, i
         for (size_t i = 0; i < size; ++i)
             d_levelled[i] =
                 estimates[i] + d_shares[i / d_pilots][i % d_pilots] * (reading(i) - estimates[i]);
-        d_estimator.reset();
-        d_estimator.push(d_levelled.data(), rows);
-        for (size_t done = 0; const int count = d_estimator.ready(true);
-             done += size_t(count) * d_pilots)
-            d_estimator.pull(true, estimates + done, errors + done, d_noise.data());
+        run(d_levelled.data(), rows, noise_gain, estimates, errors);
     }
     for (size_t i = 0; i < size; ++i)
         errors[i] += level * d_doubts[i / d_pilots][i % d_pilots];

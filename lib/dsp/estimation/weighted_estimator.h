@@ -24,13 +24,23 @@ public:
     /// Writes as many estimates, and their error variances: infinite if no reading has any weight.
     void execute(const cfloat* readings, const float* weights, int rows, cfloat* estimates,
                  float* errors);
+    /// The same for readings that all have weight 1, at a third of the work.
+    void execute(const cfloat* readings, int rows, cfloat* estimates, float* errors);
+
+    void set_noise_variance(double variance) { d_settings.noise_variance = variance; }
+    /// What pilot_estimator learned in each of its chunks.
+    const std::vector<float>& delay_profile(int row) const
+    {
+        return d_profiles[std::min<size_t>(row / pilot_estimator::chunk, d_chunks - 1)];
+    }
 
 private:
+    void run(const cfloat* readings, int rows, double noise_gain, cfloat* estimates, float* errors);
     float noise_bound(const float* weights, int rows) const;
     void guess(const float* weights, int rows, float usual);
     double share_out(const float* weights, int rows, float usual);
 
-    const estimator_settings d_settings;
+    estimator_settings d_settings;
     pilot_estimator d_estimator;
     const int d_pilots;
     reading_predictor d_predictor;
@@ -40,6 +50,8 @@ private:
     matrix<float> d_variances, d_shares, d_doubts;
     std::vector<cfloat> d_levelled;
     std::vector<float> d_nearby, d_noise;
+    std::vector<std::vector<float>> d_profiles{1};
+    size_t d_chunks = 1;
 };
 
 } // namespace gr::fbmc_oqam::dsp

@@ -16,23 +16,25 @@ namespace {
 constexpr float surest = 60;
 
 /// Which of the encoder's bits are sent.
-std::string_view puncturing(code_rate rate)
+std::string_view puncturing(mcs scheme)
 {
     constexpr std::string_view patterns[] = {"1", "1", "1110", "111001"};
-    return patterns[int(rate)];
+    return patterns[scheme.rate().denominator - 1];
 }
 
-size_t encoder_bits(size_t bytes, code_rate rate)
+bool is_coded(mcs scheme) { return scheme.rate().denominator > 1; }
+
+size_t encoder_bits(size_t bytes, mcs scheme)
 {
-    return rate == code_rate::uncoded ? 8 * bytes : convolutional_code::coded_size(8 * bytes);
+    return is_coded(scheme) ? convolutional_code::coded_size(8 * bytes) : 8 * bytes;
 }
 
 } // namespace
 
-size_t field_codec::coded_bits(size_t bytes, code_rate rate)
+size_t field_codec::coded_bits(size_t bytes, mcs scheme)
 {
-    const auto pattern = puncturing(rate);
-    const size_t bits = encoder_bits(bytes, rate);
+    const auto pattern = puncturing(scheme);
+    const size_t bits = encoder_bits(bytes, scheme);
     const auto sent_among = [&](size_t first) {
         return std::count(pattern.begin(), pattern.begin() + first, '1');
     };
@@ -40,20 +42,18 @@ size_t field_codec::coded_bits(size_t bytes, code_rate rate)
 }
 
 field_codec::field_codec(size_t data_carriers)
-    : d_carriers(data_carriers), d_code(8 * (max_payload + frame_format::crc_bytes))
+    : d_carriers(data_carriers), d_code(8 * (max_payload + crc_bytes))
 {
 }
 
 void field_codec::arrange(const field& shape)
 {
-    const auto key = [](const field& f) {
-        return std::tuple(f.bytes, f.scheme.bits_per_symbol, f.scheme.rate, f.vectors);
-    };
+    const auto key = [](const field& f) { return std::tuple(f.bytes, f.scheme.index, f.vectors); };
     if (key(shape) == key(d_arranged))
         return;
     d_arranged = shape;
-    const size_t rows = shape.vectors, columns = d_carriers * shape.scheme.bits_per_symbol;
-    const size_t encoded = encoder_bits(shape.bytes, shape.scheme.rate);
+    const size_t rows = shape.vectors, columns = d_carriers * shape.scheme.bits_per_symbol();
+    const size_t encoded = encoder_bits(shape.bytes, shape.scheme);
     d_bits.resize(8 * shape.bytes);
     d_coded.resize(encoded);
     d_air.resize(rows * columns);
@@ -61,7 +61,7 @@ void field_codec::arrange(const field& shape)
     if (d_scrambler.size() < d_source.size())
         d_scrambler = pseudo_random_bits(2 * d_source.size());
 
-    const auto pattern = puncturing(shape.scheme.rate);
+    const auto pattern = puncturing(shape.scheme);
     const auto advance = [](size_t& place, size_t step, size_t places) {
         place += step;
         place -= place >= places ? places : 0;
@@ -84,14 +84,13 @@ void field_codec::arrange(const field& shape)
 void field_codec::encode(const field& shape, const uint8_t* bytes, cfloat* symbols)
 {
     arrange(shape);
-    const bool is_coded = shape.scheme.rate != code_rate::uncoded;
-    unpack_bits(bytes, shape.bytes, is_coded ? d_bits.data() : d_coded.data());
-    if (is_coded)
+    unpack_bits(bytes, shape.bytes, is_coded(shape.scheme) ? d_bits.data() : d_coded.data());
+    if (is_coded(shape.scheme))
         d_code.encode(d_bits.data(), d_bits.size(), d_coded.data());
     std::transform(
         d_source.begin(), d_source.end(), d_scrambler.begin(), d_air.begin(),
         [coded = d_coded.data()](uint32_t from, uint8_t flip) { return coded[from] ^ flip; });
-    qam(shape.scheme.bits_per_symbol).map(d_air.data(), shape.vectors * d_carriers, symbols);
+    qam(shape.scheme.bits_per_symbol()).map(d_air.data(), shape.vectors * d_carriers, symbols);
 }
 
 void field_codec::decode(const field& shape, float* soft_bits, uint8_t* bytes)
@@ -114,7 +113,7 @@ void field_codec::decode(const field& shape, float* soft_bits, uint8_t* bytes)
     for (size_t i = 0; i < count; ++i)
         ratios[source[i]] += soft_bits[i];
 
-    if (shape.scheme.rate == code_rate::uncoded)
+    if (!is_coded(shape.scheme))
         simd::run([ratios, bits = d_bits.data(), size = d_bits.size()](auto) {
 #pragma omp simd
             for (size_t i = 0; i < size; ++i)

@@ -2,11 +2,11 @@
 #pragma once
 
 #include "dsp/coding/convolutional_code.h"
-#include "frame_format.h"
+#include "frame_header.h"
 
 namespace gr::fbmc_oqam::dsp {
 
-/// A frame's header or payload, between bytes and whole vectors of QAM symbols: coding,
+/// A header, or a payload of format 1, between bytes and whole vectors of QAM symbols: coding,
 /// puncturing, repetition to fill the last vector, interleaving and scrambling.
 class field_codec
 {
@@ -17,8 +17,11 @@ public:
         size_t vectors;
     };
 
+    /// After a payload.
+    static constexpr size_t crc_bytes = 4;
+
     /// Bits after puncturing.
-    static size_t coded_bits(size_t bytes, code_rate rate);
+    static size_t coded_bits(size_t bytes, mcs scheme);
 
     explicit field_codec(size_t data_carriers);
 

@@ -1,90 +1,124 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "packet_modulator.h"
 
+#include "dsp/coding/crc.h"
 #include "dsp/core/simd.h"
-#include "dsp/waveform/oqam.h"
 
 namespace gr::fbmc_oqam::dsp {
 namespace {
 
 constexpr float highest_peak = 0.99f;
-/// Symbols made at once: what the synthesis bank likes, and no more, to stay in the cache.
-constexpr size_t batch = 2;
+/// With fewer rows, sparse pilots save too few to make up for what the receiver loses.
+constexpr size_t least_sparse_rows = 6 * sparse_pilots::period + 1;
 
-void limit_peak(aligned_vector<cfloat>& samples)
+/// Multiplies by the gain, or by less if the peak needs that.
+void set_level(aligned_vector<cfloat>& samples, float gain)
 {
-    float peak = 0;
-    simd::run([&peak, x = as_floats(samples.data()), count = samples.size()](auto) {
+    simd::run([gain, x = as_floats(samples.data()), count = samples.size()](auto) {
         float highest = 0;
 #pragma omp simd reduction(max : highest)
         for (size_t i = 0; i < count; ++i) {
             const float level = x[2 * i] * x[2 * i] + x[2 * i + 1] * x[2 * i + 1];
             highest = highest > level ? highest : level;
         }
-        peak = std::sqrt(highest);
+        const float scale = std::min(gain, highest_peak / std::sqrt(highest));
+        if (scale != 1)
+#pragma omp simd
+            for (size_t i = 0; i < 2 * count; ++i)
+                x[i] *= scale;
     });
-    if (peak > highest_peak)
-        for (cfloat& sample : samples)
-            sample *= highest_peak / peak;
+}
+
+const transmitter_settings& checked(const transmitter_settings& settings)
+{
+    require(settings.level_db >= -100 && settings.level_db <= 0, "level_db is ", settings.level_db,
+            "; it must be between -100 and 0");
+    require(settings.frame_symbols >= 1 &&
+                size_t(settings.frame_symbols) <= frame_format::most_symbols,
+            "frame_symbols is ", settings.frame_symbols, "; it must be between 1 and ",
+            frame_format::most_symbols);
+    return settings;
+}
+
+double gain_for(const carrier_plan& plan, double level_db)
+{
+    return std::sqrt(std::pow(10, level_db / 10) * plan.subcarriers / plan.occupied.size());
 }
 
 } // namespace
 
-packet_modulator::packet_modulator(const carrier_plan& plan, double level_db)
-    : d_format(plan), d_map(plan), d_header_codec(plan.data.size()),
-      d_payload_codec(plan.data.size()), d_vectors(batch * plan.subcarriers),
-      d_halves(2 * d_vectors.size())
+packet_modulator::packet_modulator(const carrier_plan& plan, const transmitter_settings& settings)
+    : d_settings(checked(settings)), d_formats(plan),
+      d_composers{{d_formats[1], gain_for(plan, settings.level_db)},
+                  {d_formats[2], gain_for(plan, settings.level_db)}},
+      d_field_codec(plan.data.size()),
+      d_block_codecs{block_codec(nullptr), block_codec(&*d_formats[2].sparse)}
 {
-    require(level_db >= -100 && level_db <= 0, "level_db is ", level_db,
-            "; it must be between -100 and 0");
-    std::vector<float> taps = plan.prototype;
-    const double gain = std::pow(10, level_db / 10) * plan.subcarriers / plan.occupied.size();
-    for (float& tap : taps)
-        tap *= std::sqrt(gain);
-    d_bank = std::make_unique<synthesis_bank>(plan.subcarriers, taps);
 }
 
-const aligned_vector<cfloat>& packet_modulator::execute(const uint8_t* payload, size_t length,
-                                                        mcs scheme)
+frame_header packet_modulator::with_best_pilots(frame_header header) const
 {
-    require(length >= 1 && length <= max_payload, "the packet has ", length,
+    header.has_sparse_pilots = false;
+    frame_header sparse = header;
+    sparse.has_sparse_pilots = true;
+    const size_t rows = d_formats[2].payload_symbols(sparse);
+    return d_settings.has_sparse_pilots && rows >= least_sparse_rows &&
+                   rows < d_formats[2].payload_symbols(header)
+               ? sparse
+               : header;
+}
+
+bool packet_modulator::add(packet_view packet, mcs scheme)
+{
+    require(packet.size >= 1 && packet.size <= max_payload, "the packet has ", packet.size,
             " bytes; it must have between 1 and ", max_payload);
-    const frame_header header{scheme, length};
-    return execute(payload, header, header.pack());
+    if (packets() > 0 && (scheme.format == 1 || !(scheme == d_header.scheme)))
+        return false;
+    if (scheme.format == 1) {
+        d_header = {scheme, packet.size};
+        d_checked.resize(frame_header::field_bytes(1) + packet.size + field_codec::crc_bytes);
+        std::copy_n(packet.bytes, packet.size, &d_checked[frame_header::field_bytes(1)]);
+        return true;
+    }
+    const frame_header longer = with_best_pilots(
+        {scheme, d_chain.size() + packet.size + packet_chain::overhead, packets() + 1});
+    if (packets() > 0 && (!d_formats[2].allows(longer) ||
+                          d_formats[2].symbols(longer) > size_t(d_settings.frame_symbols)))
+        return false;
+    d_header = longer;
+    d_chain.add(packet);
+    return true;
 }
 
-const aligned_vector<cfloat>& packet_modulator::execute(const uint8_t* payload,
-                                                        const frame_header& header,
-                                                        const frame_header::bytes& header_bytes)
+void packet_modulator::encode_packet(const frame_header::bytes& packed)
 {
     // The CRC covers the header's fields too.
-    const size_t covered = frame_header::field_bytes + header.length;
-    d_checked.resize(covered + d_format.crc_bytes);
-    std::copy_n(payload, header.length,
-                std::copy_n(header_bytes.begin(), frame_header::field_bytes, d_checked.begin()));
-    append_crc(d_checked.data(), covered, d_format.crc_bytes);
+    uint8_t* payload = std::copy_n(packed.begin(), frame_header::field_bytes(1), d_checked.data());
+    append_crc(d_checked.data(), d_checked.size() - field_codec::crc_bytes, field_codec::crc_bytes);
+    d_field_codec.encode({d_header.length + field_codec::crc_bytes, d_header.scheme,
+                          d_formats[1].payload_symbols(d_header)},
+                         payload, d_symbols.data());
+}
 
-    const size_t carriers = d_map.data_size(), symbols = d_format.symbols(header);
-    const size_t first_payload = d_format.preamble_symbols + d_format.header_symbols;
-    d_data.resize(symbols * carriers);
-    d_map.extract(d_format.preamble.data(), d_format.preamble_symbols, d_data.data());
-    d_header_codec.encode({header_bytes.size(), {}, d_format.header_symbols}, header_bytes.data(),
-                          &d_data[d_format.preamble_symbols * carriers]);
-    d_payload_codec.encode(
-        {header.length + d_format.crc_bytes, header.scheme, symbols - first_payload},
-        &d_checked[frame_header::field_bytes], &d_data[first_payload * carriers]);
+void packet_modulator::encode_chain()
+{
+    const block_layout layout(d_formats[2].plan, d_header);
+    d_chain.cut(layout, d_messages);
+    d_chain.clear();
+    d_block_codecs[d_header.has_sparse_pilots].encode(layout, d_messages, d_symbols.data());
+}
 
-    d_samples.resize(d_bank->samples_in(2 * symbols));
-    cfloat* out = d_samples.data();
-    for (size_t l = 0; l < symbols; l += batch) {
-        const size_t count = std::min(batch, symbols - l), written = d_bank->output_size(2 * count);
-        d_map.allocate(&d_data[l * carriers], count, l, d_vectors.data());
-        oqam_stagger(d_vectors.data(), count, d_map.subcarriers(), l, d_halves.data());
-        d_bank->execute(d_halves.data(), 2 * count, out);
-        out += written;
-    }
-    d_bank->finish(out);
-    limit_peak(d_samples);
+const aligned_vector<cfloat>& packet_modulator::execute(const frame_header::bytes& packed)
+{
+    require(packets() > 0, "a frame needs a packet");
+    const frame_format& format = d_formats.of(d_header);
+    d_symbols.resize(
+        std::max(d_symbols.size(), format.payload_symbols(d_header) * format.plan.occupied.size()));
+    format.version == 1 ? encode_packet(packed) : encode_chain();
+    d_composers[format.version - 1].execute(d_header, packed, d_symbols.data(), d_samples);
+    const sparse_pilots* pilots = format.pilots_of(d_header);
+    set_level(d_samples, pilots ? 1 / std::sqrt(pilots->power()) : 1);
+    d_header.packets = 0;
     return d_samples;
 }
 

@@ -1,36 +1,59 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/waveform/carrier_map.h"
-#include "field_codec.h"
-
-#include <gnuradio/fbmc_oqam/dsp/filterbank.h>
+#include "block_codec.h"
+#include "frame_composer.h"
 
 namespace gr::fbmc_oqam::dsp {
 
-/// A packet's bytes to its frame's samples, tails included.
+struct transmitter_settings {
+    /// The power between the tails, relative to full scale.
+    double level_db;
+    /// In format 2, packets share a frame of up to this many symbols.
+    int frame_symbols;
+    /// Whether frames of format 2 get sparse pilots, where they are long enough to gain by it.
+    bool has_sparse_pilots;
+};
+
+/// Packets' bytes to their frame's samples, tails included.
 class packet_modulator
 {
 public:
-    /// level_db is the power between the tails, relative to full scale.
-    packet_modulator(const carrier_plan& plan, double level_db);
+    packet_modulator(const carrier_plan& plan, const transmitter_settings& settings);
 
-    /// The samples are valid until the next call. A frame that would reach full scale is turned
-    /// down as a whole, since clipping would spoil the spectrum.
-    /// @throws std::invalid_argument unless the length is from 1 to max_payload.
-    const aligned_vector<cfloat>& execute(const uint8_t* payload, size_t length, mcs scheme);
+    /// Puts a packet in the next frame. An empty frame takes any; one of format 2 takes more in the
+    /// same scheme while it has room. @returns whether it did.
+    /// @throws std::invalid_argument unless the size is from 1 to max_payload.
+    bool add(packet_view packet, mcs scheme);
+    /// Those that the next frame has.
+    size_t packets() const { return d_header.packets; }
+    const frame_header& header() const { return d_header; }
 
-    /// The same with any six bytes for a header, to test receivers with.
-    const aligned_vector<cfloat>& execute(const uint8_t* payload, const frame_header& header,
-                                          const frame_header::bytes& header_bytes);
+    /// Makes that frame, which must have a packet, and starts on an empty one. The samples are
+    /// valid until the next call. A frame that would reach full scale is turned down as a whole,
+    /// since clipping would spoil the spectrum.
+    const aligned_vector<cfloat>& execute() { return execute(d_header.pack()); }
+    /// The same with any bytes for a header, to test receivers with.
+    const aligned_vector<cfloat>& execute(const frame_header::bytes& packed);
 
 private:
-    frame_format d_format;
-    carrier_map d_map;
-    field_codec d_header_codec, d_payload_codec;
-    std::unique_ptr<synthesis_bank> d_bank;
+    frame_header with_best_pilots(frame_header header) const;
+    void encode_packet(const frame_header::bytes& packed);
+    void encode_chain();
+
+    const transmitter_settings d_settings;
+    const air_formats d_formats;
+    frame_composer d_composers[2];
+    field_codec d_field_codec;
+    /// For the comb, and for sparse pilots.
+    block_codec d_block_codecs[2];
+
+    frame_header d_header{{}, 0, 0};
+    /// In format 1: the header's fields, the packet, and their CRC.
     std::vector<uint8_t> d_checked;
-    aligned_vector<cfloat> d_data, d_vectors, d_halves, d_samples;
+    packet_chain d_chain;
+    block_messages d_messages;
+    aligned_vector<cfloat> d_symbols, d_samples;
 };
 
 } // namespace gr::fbmc_oqam::dsp

@@ -86,11 +86,12 @@ void antenna_combiner::covariances::set(size_t column, const covariance& value)
         values[row][column] = std::clamp(parts[row], -1e37, 1e37);
 }
 
-antenna_combiner::antenna_combiner(const carrier_plan& plan)
-    : d_plan(plan), d_phases(4, plan.subcarriers), d_pilot_phases(4, plan.pilots.size()),
-      d_inverse(plan.subcarriers), d_measured(plan.subcarriers),
-      d_pilot_inverse(plan.pilots.size()), d_pilot_measured(plan.pilots.size()),
-      d_at_pilots(plan.pilots.size()), d_depth(plan.pilots.size())
+antenna_combiner::antenna_combiner(const carrier_plan& plan, const sparse_pilots* sparse)
+    : d_plan(plan), d_sparse(sparse), d_phases(4, plan.subcarriers),
+      d_pilot_phases(4, plan.pilots.size()), d_inverse(plan.subcarriers),
+      d_measured(plan.subcarriers), d_pilot_inverse(plan.pilots.size()),
+      d_pilot_measured(plan.pilots.size()), d_at_pilots(plan.pilots.size()),
+      d_depth(plan.pilots.size())
 {
     for (int n = 0; n < 4; ++n) {
         for (int bin = 0; bin < plan.subcarriers; ++bin)
@@ -147,7 +148,7 @@ bool antenna_combiner::pool_pilots(const covariance& guess, double cells)
     return has_moved;
 }
 
-void antenna_combiner::learn_from_pilots(const input& in, const covariance& guess)
+void antenna_combiner::learn_from_comb(const input& in, const covariance& guess)
 {
     const int pilots = int(d_depth.size());
     for (size_t antenna = 0; antenna < max_antennas; ++antenna) {
@@ -160,8 +161,6 @@ void antenna_combiner::learn_from_pilots(const input& in, const covariance& gues
                 d_pilot_channel[antenna][row][p] = in.channel[antenna][at];
             }
     }
-    std::fill(d_at_pilots.begin(), d_at_pilots.end(), guess);
-    std::fill(d_depth.begin(), d_depth.end(), 0);
     for (int pass = 0; pass < pilot_passes; ++pass) {
         for (int p = 0; p < pilots; ++p)
             d_pilot_inverse.set(p, d_at_pilots[p].inverse());
@@ -176,6 +175,39 @@ void antenna_combiner::learn_from_pilots(const input& in, const covariance& gues
         if (!pool_pilots(guess, in.rows / 2.0))
             break;
     }
+}
+
+/// These are known in both their parts, so one pass is enough.
+void antenna_combiner::learn_from_sparse_pilots(const input& in, const covariance& guess)
+{
+    const size_t size = d_plan.subcarriers, pilots = d_depth.size();
+    d_pilot_measured.values.reset(4, pilots);
+    int cells = 0;
+    for (size_t row = in.first_row % 2; row + 1 < in.rows; row += 2) {
+        const size_t symbol = (in.first_row + row) / 2;
+        if (!d_sparse->are_in(symbol))
+            continue;
+        for (size_t antenna = 0; antenna < max_antennas; ++antenna) {
+            d_pilot_vectors[antenna].reshape(1, pilots);
+            cfloat* residuals = d_pilot_vectors[antenna][0];
+            d_sparse->read_symbol(in.vectors[antenna] + row * size, symbol, residuals);
+            for (size_t p = 0; p < pilots; ++p) {
+                const cfloat* channel =
+                    in.channel[antenna] + row * size + d_plan.bin(d_plan.pilots[p]);
+                residuals[p] -= 0.5f * (channel[0] + channel[size]);
+            }
+        }
+        for (size_t p = 0; p < pilots; ++p)
+            d_pilot_measured.set(
+                p, d_pilot_measured.get(p) +
+                       covariance::of(d_pilot_vectors[0][0] + p, d_pilot_vectors[1][0] + p, 1));
+        ++cells;
+    }
+    if (cells == 0)
+        return;
+    for (size_t p = 0; p < pilots; ++p)
+        d_pilot_measured.set(p, d_pilot_measured.get(p) * (1 / (cells * d_sparse->noise_gain())));
+    pool_pilots(guess, cells);
 }
 
 /// The quieter of two pilots sets the level between them, and both have a say in the direction.
@@ -200,7 +232,12 @@ void antenna_combiner::interpolate()
 void antenna_combiner::learn_from_data(const input& in, size_t first_data_row, int bits_per_symbol)
 {
     const size_t first = first_data_row - std::min(first_data_row, in.first_row);
-    const double cells = (double(in.rows) - first) / 2;
+    const auto has_only_data = [&](size_t row) {
+        return !d_sparse || !d_sparse->are_in((in.first_row + row) / 2);
+    };
+    double cells = 0;
+    for (size_t row = first; row < in.rows; ++row)
+        cells += 0.5 * has_only_data(row);
     if (cells < least_cells / 3)
         return;
     const auto error = [grid = qam(bits_per_symbol)](float d) { return grid.error(d); };
@@ -208,8 +245,10 @@ void antenna_combiner::learn_from_data(const input& in, size_t first_data_row, i
         for (int part = 0; part < 4; ++part)
             std::fill_n(d_measured.values[part] + columns.first, columns.count, 0);
         for (size_t row = first; row < in.rows; ++row)
-            add_residuals(row_of(in, row * d_plan.subcarriers), d_phases[(in.first_row + row) % 4],
-                          d_inverse.values, columns, 0.5f / cells, error, d_measured.values);
+            if (has_only_data(row))
+                add_residuals(row_of(in, row * d_plan.subcarriers),
+                              d_phases[(in.first_row + row) % 4], d_inverse.values, columns,
+                              0.5f / cells, error, d_measured.values);
     };
 
     d_own.clear();
@@ -236,7 +275,10 @@ void antenna_combiner::learn_from_data(const input& in, size_t first_data_row, i
 void antenna_combiner::learn(const input& in, per_antenna<float> noise, size_t first_data_row,
                              int bits_per_symbol)
 {
-    learn_from_pilots(in, {noise[0], noise[1], 0});
+    const covariance guess{noise[0], noise[1], 0};
+    std::fill(d_at_pilots.begin(), d_at_pilots.end(), guess);
+    std::fill(d_depth.begin(), d_depth.end(), 0);
+    d_sparse ? learn_from_sparse_pilots(in, guess) : learn_from_comb(in, guess);
     interpolate();
     learn_from_data(in, first_data_row, bits_per_symbol);
 }

@@ -3,7 +3,7 @@
 
 #include "antenna_pair.h"
 #include "dsp/core/matrix.h"
-#include "dsp/waveform/carrier_plan.h"
+#include "dsp/waveform/sparse_pilots.h"
 
 namespace gr::fbmc_oqam::dsp {
 
@@ -26,7 +26,8 @@ public:
         size_t rows;
     };
 
-    explicit antenna_combiner(const carrier_plan& plan);
+    /// Null pilots stand for the comb.
+    antenna_combiner(const carrier_plan& plan, const sparse_pilots* sparse);
 
     /// `noise` is a guess at the variance of each antenna's. Rows from `first_data_row` of the
     /// frame on carry QAM with this many bits.
@@ -47,12 +48,14 @@ private:
         matrix<float> values;
     };
 
-    void learn_from_pilots(const input& in, const covariance& guess);
+    void learn_from_comb(const input& in, const covariance& guess);
+    void learn_from_sparse_pilots(const input& in, const covariance& guess);
     bool pool_pilots(const covariance& guess, double cells);
     void interpolate();
     void learn_from_data(const input& in, size_t first_data_row, int bits_per_symbol);
 
     const carrier_plan& d_plan;
+    const sparse_pilots* d_sparse;
     /// For each of four half-symbols in turn: j^(k + n); and the pilots' own, with their values.
     matrix<cfloat> d_phases, d_pilot_phases;
     /// The pilots' columns of the vectors and of the channel.

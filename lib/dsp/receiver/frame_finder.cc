@@ -6,25 +6,53 @@
 namespace gr::fbmc_oqam::dsp {
 namespace {
 
-/// Windows that must fail to beat a sighting before it is followed up.
-constexpr int patience = 2;
+/// For each format, windows that must fail to beat a sighting before it is followed up.
+constexpr int patience[] = {2, 3};
 /// Of the matcher's candidates.
 constexpr size_t attempts = 3;
 
+receiver_settings plain_settings(size_t antennas)
+{
+    receiver_settings settings;
+    settings.antennas = int(antennas);
+    return settings;
+}
+
 } // namespace
 
-frame_finder::frame_finder(const frame_format& format, size_t antennas)
-    : d_format(format), d_size(format.plan.subcarriers), d_repairs(d_size),
-      d_detector(format, antennas), d_reader(format), d_matcher(format, antennas),
-      d_header_decoder(format, antennas)
+frame_finder::frame_finder(const air_formats& formats, size_t antennas)
+    : d_formats(formats), d_size(formats[1].plan.subcarriers), d_repairs(d_size),
+      d_detector(formats, antennas), d_integrator(formats[2], d_detector, antennas),
+      d_reader(formats[1]), d_matchers{{formats[1], antennas}, {formats[2], antennas}},
+      d_header_decoder(formats[1], antennas),
+      d_demapper(formats[2], nullptr, plain_settings(antennas)),
+      d_codec(formats[2].plan.data.size())
 {
 }
 
 void frame_finder::search_from(int64_t position)
 {
+    d_integrator.clear();
+    resume(position);
+}
+
+void frame_finder::resume(int64_t position)
+{
     d_is_reading_header = false;
     d_window = d_best_window = position;
     d_best = {};
+}
+
+int frame_finder::look_back() const
+{
+    const int doubt = d_integrator.windows() + d_matchers[1].candidates;
+    return int(d_formats[1].plan.prototype.size()) / 2 + (doubt + 12) * d_size;
+}
+
+stretch frame_finder::surroundings() const
+{
+    const int doubt = d_best.format == 1 ? 0 : windows() + matcher().candidates / 4;
+    return {d_best_window - (4 + doubt) * d_size, d_horizon};
 }
 
 frame_place frame_finder::candidate_place() const
@@ -34,13 +62,13 @@ frame_place frame_finder::candidate_place() const
 
 int64_t frame_finder::end_of(const frame_place& place, size_t symbols) const
 {
-    return place.start + d_format.samples_in(2 * symbols) - d_size / 8;
+    return place.start + d_formats[1].samples_in(2 * symbols) - d_size / 8;
 }
 
 int64_t frame_finder::needed() const
 {
     if (d_is_reading_header)
-        return end_of(candidate_place(), d_format.preamble_symbols + d_format.header_symbols);
+        return end_of(candidate_place(), format().head_symbols());
     return d_window + 2 * d_size + d_size / 2; // What follows a window tells an impulse at its end.
 }
 
@@ -66,18 +94,26 @@ preamble_detector::sighting frame_finder::look(const antenna_samples& samples, i
     return d_detector.execute(mended(samples, window));
 }
 
+void frame_finder::consider(const preamble_detector::sighting& seen)
+{
+    if (d_best.score == 0 || (seen.format == d_best.format ? seen.score > d_best.score
+                                                           : seen.clarity > d_best.clarity)) {
+        d_best = seen;
+        d_best_window = d_window;
+    }
+}
+
 void frame_finder::search(const antenna_samples& samples)
 {
     d_horizon = needed();
     d_repairs.start(samples, {d_window - d_size, d_horizon});
     auto seen = look(samples, d_window);
+    const auto seen_over_time = d_integrator.add(d_window);
     if (seen.score == 0 && d_repairs.give_up())
         seen = look(samples, d_window);
-    if (seen.score > d_best.score || d_best.score == 0) {
-        d_best = seen;
-        d_best_window = d_window;
-    }
-    if (d_window - d_best_window < patience * d_size) {
+    consider(seen);
+    consider(seen_over_time);
+    if (d_window - d_best_window < patience[d_best.format - 1] * d_size) {
         d_window += d_size;
         return;
     }
@@ -88,21 +124,24 @@ void frame_finder::search(const antenna_samples& samples)
 void frame_finder::acquire(const antenna_samples& samples, int64_t window,
                            const preamble_detector::sighting& seen)
 {
-    // The best window is near the middle of the preamble, and the tones tell where in a
-    // half-symbol it lies. Which half-symbol that is, the matcher finds.
-    const int hop = d_size / 2;
-    const double pulse_centre = (d_format.plan.prototype.size() - 1) / 2.0;
-    const double first_centre = d_size - (d_format.preamble_symbols - 0.5) * hop;
+    // The best windows lie about the middle of the preamble, and the tones tell where in a
+    // half-symbol it is. Which half-symbol that is, the matcher finds.
+    const int hop = d_size / 2, middle = matcher().candidates / 2;
+    const double pulse_centre = (format().plan.prototype.size() - 1) / 2.0;
+    const double first_centre = d_size - (format().preamble_symbols + windows() - 1.5) * hop;
     const double centre = first_centre + std::remainder(seen.to_centre - first_centre, hop);
     const int64_t likely = window + std::llround(centre - pulse_centre);
 
-    d_place.start = likely - preamble_matcher::candidates / 2 * hop;
-    d_place.offsets.frequency = d_detector.carrier_offset(mended(samples, window), seen) / d_size;
+    cfloat turn;
+    for (int i = 0; i < windows(); ++i)
+        turn += d_detector.turn(mended(samples, window - i * d_size), seen);
+    d_place.start = likely - middle * hop;
+    d_place.offsets.frequency = d_detector.carrier_offset(turn, seen) / d_size;
     d_place.offsets.origin = likely;
     align(samples);
     // A window off the preamble's middle gives a poor carrier offset, and that a poor alignment.
-    const int off_centre = d_candidates[0] - preamble_matcher::candidates / 2;
-    if (std::abs(d_offset_left) > 0.04 || std::abs(off_centre) > 1) {
+    const int off_centre = d_candidates[0] - middle;
+    if (std::abs(d_offset_left) > 0.04 || std::abs(off_centre) == middle) {
         d_place.start += off_centre * hop;
         d_place.offsets.frequency += d_offset_left / d_size;
         align(samples);
@@ -114,21 +153,23 @@ void frame_finder::acquire(const antenna_samples& samples, int64_t window,
 void frame_finder::align(const antenna_samples& samples)
 {
     const frame_place earlier{d_place.start - d_size / 2, d_place.offsets};
-    d_candidates = d_matcher.align(
-        d_reader.read(samples, d_repairs, earlier, 0, preamble_matcher::searched_rows, d_horizon));
-    d_offset_left = d_matcher.carrier_offset(d_candidates[0]);
+    d_candidates = matcher().align(
+        d_reader.read({samples, d_repairs, earlier, d_horizon}, 0, matcher().searched_rows));
+    d_offset_left = matcher().carrier_offset(d_candidates[0]);
 }
 
-/// Takes the next kind of repair that makes a difference, and looks at the windows around the best
-/// one with it. @returns false if there is none, or it shows no preamble.
+/// Takes the next kind of repair that makes a difference, and acquires the preamble with it.
+/// @returns false if there is none, or it shows no preamble.
 bool frame_finder::acquire_again(const antenna_samples& samples)
 {
     d_attempt = 0;
-    const int64_t ramp_end = candidate_place().start + d_format.plan.prototype.size() / 2;
+    const int64_t ramp_end = candidate_place().start + format().plan.prototype.size() / 2;
     while (d_repairs.next(samples, surroundings(), {ramp_end, d_horizon})) {
-        preamble_detector::sighting best;
-        int64_t best_window = 0;
-        for (int64_t window = d_best_window - d_size; window <= d_window; window += d_size)
+        // What damaged the header may have drawn a lone window off the preamble's middle.
+        auto best = d_best.format == 1 ? preamble_detector::sighting{} : d_best;
+        int64_t best_window = d_best_window;
+        for (int64_t window = d_best_window - d_size; d_best.format == 1 && window <= d_window;
+             window += d_size)
             if (const auto seen = look(samples, window); seen.score > best.score)
                 std::tie(best, best_window) = std::pair(seen, window);
         if (best.score > 0) {
@@ -139,6 +180,25 @@ bool frame_finder::acquire_again(const antenna_samples& samples)
     return false;
 }
 
+frame_header::bytes frame_finder::decode_short_header(frame_samples frame)
+{
+    frame.place.offsets.frequency = d_place.offsets.frequency; // The matcher's channel is for that.
+    return d_header_decoder.decode(
+        d_reader.read(frame, 2 * format().preamble_symbols, 2 * format().header_symbols),
+        matcher().estimate(d_candidates[d_attempt]));
+}
+
+frame_header::bytes frame_finder::decode_long_header(const frame_samples& frame)
+{
+    frame_header::bytes bytes{};
+    d_codec.decode(
+        {frame_header::size(2), {}, format().header_symbols},
+        d_demapper.execute(frame, {format().preamble_symbols, format().head_symbols(), 2}, d_view),
+        bytes.data());
+    d_frame.place.offsets.frequency = d_demapper.offsets().carrier_offset();
+    return bytes;
+}
+
 frame_finder::outcome frame_finder::read_header(const antenna_samples& samples)
 {
     if (needed() > d_horizon) {
@@ -146,25 +206,27 @@ frame_finder::outcome frame_finder::read_header(const antenna_samples& samples)
         d_repairs.extend(samples, surroundings());
     }
     d_frame.place = candidate_place();
-    const double frequency = d_place.offsets.frequency + d_offset_left / d_size;
+    radio_offsets& offsets = d_frame.place.offsets;
+    offsets.frequency += d_offset_left / d_size;
     for (size_t antenna = 0; antenna < samples.size(); ++antenna)
-        d_frame.place.offsets.dc[antenna] =
-            dc_offset(samples[antenna], d_frame.place.start, d_size, frequency);
-    const auto vectors =
-        d_reader.read(samples, d_repairs, d_frame.place, 2 * d_format.preamble_symbols,
-                      2 * d_format.header_symbols, needed());
+        offsets.dc[antenna] =
+            dc_offset(samples[antenna], d_frame.place.start, d_size, offsets.frequency);
+    const frame_samples frame{samples, d_repairs, d_frame.place, needed()};
     const auto status = d_frame.header.unpack(
-        d_header_decoder.decode(vectors, d_matcher.estimate(d_candidates[d_attempt])));
+        d_best.format, d_best.format == 1 ? decode_short_header(frame) : decode_long_header(frame));
     if (status == frame_header::status::damaged) {
         if (++d_attempt < attempts || acquire_again(samples))
             return outcome::none;
-        search_from(d_best_window + d_size);
+        if (d_best.format == 2)
+            d_integrator.dismiss(d_best_window);
+        resume(d_best_window + d_size);
         return outcome::no_header;
     }
-    d_frame.place.offsets.frequency = frequency;
+    const bool is_supported =
+        status == frame_header::status::valid && format().allows(d_frame.header);
     d_frame.inside = d_window + d_size;
     search_from(d_frame.inside);
-    return status == frame_header::status::valid ? outcome::frame : outcome::unsupported_header;
+    return is_supported ? outcome::frame : outcome::unsupported_header;
 }
 
 frame_finder::outcome frame_finder::step(const antenna_samples& samples)

@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "frame_reader.h"
+#include "frame_demapper.h"
 #include "header_decoder.h"
-#include "preamble_detector.h"
+#include "preamble_integrator.h"
 #include "preamble_matcher.h"
 
 namespace gr::fbmc_oqam::dsp {
 
-/// Searches the stream for a preamble, and reads the header behind it.
+/// Searches the stream for either format's preamble, and reads the header behind it.
 ///
 /// Each step reads a stretch that is fixed beforehand, so the result does not depend on how much
 /// more has arrived. A header that fails is tried again with each of the plans of sample_repairs.
@@ -31,12 +31,12 @@ public:
         int64_t inside = 0;
     };
 
-    frame_finder(const frame_format& format, size_t antennas);
+    frame_finder(const air_formats& formats, size_t antennas);
 
     void search_from(int64_t position);
     /// The first window that is still in question. Steps read up to look_back() before it.
     int64_t position() const { return d_best_window; }
-    int look_back() const { return int(d_format.plan.prototype.size()) / 2 + 12 * d_size; }
+    int look_back() const;
     /// The end of the stretch that the next step reads.
     int64_t needed() const;
     /// The end of what is read of a frame with this many symbols. Its last M/8 samples hold almost
@@ -47,24 +47,39 @@ public:
     const found_frame& frame() const { return d_frame; }
 
 private:
+    /// Of the best sighting.
+    const frame_format& format() const { return d_formats[d_best.format]; }
+    const preamble_matcher& matcher() const { return d_matchers[d_best.format - 1]; }
+    preamble_matcher& matcher() { return d_matchers[d_best.format - 1]; }
+    int windows() const { return d_best.format == 1 ? 1 : d_integrator.windows(); }
+
+    void resume(int64_t position);
     preamble_detector::windows mended(const antenna_samples& samples, int64_t window);
     preamble_detector::sighting look(const antenna_samples& samples, int64_t window);
+    void consider(const preamble_detector::sighting& seen);
     void search(const antenna_samples& samples);
-    stretch surroundings() const { return {d_best_window - 4 * d_size, d_horizon}; }
+    stretch surroundings() const;
     void acquire(const antenna_samples& samples, int64_t window,
                  const preamble_detector::sighting& seen);
     void align(const antenna_samples& samples);
     frame_place candidate_place() const;
+    frame_header::bytes decode_short_header(frame_samples frame);
+    frame_header::bytes decode_long_header(const frame_samples& frame);
     outcome read_header(const antenna_samples& samples);
     bool acquire_again(const antenna_samples& samples);
 
-    const frame_format& d_format;
+    const air_formats& d_formats;
     const int d_size;
     sample_repairs d_repairs;
     preamble_detector d_detector;
+    preamble_integrator d_integrator;
     frame_reader d_reader;
-    preamble_matcher d_matcher;
+    preamble_matcher d_matchers[2];
     header_decoder d_header_decoder;
+    /// Format 2's header outlasts the preamble's channel, so it is decoded as a payload is.
+    frame_demapper d_demapper;
+    field_codec d_codec;
+    frame_view d_view;
     per_antenna<aligned_vector<cfloat>> d_mended;
 
     /// The start of the next window to search, and of the best so far if d_best has a score.
@@ -76,7 +91,7 @@ private:
     int64_t d_horizon = 0;
     /// The first of the matcher's candidates, their order, and which is being tried.
     frame_place d_place;
-    std::array<int, preamble_matcher::candidates> d_candidates{};
+    std::vector<int> d_candidates;
     size_t d_attempt = 0;
     /// What d_place leaves of the carrier offset, in subcarriers.
     double d_offset_left = 0;

@@ -13,38 +13,29 @@ constexpr size_t batch = 8;
 
 } // namespace
 
-frame_grid::branch::branch(const carrier_plan& plan, const estimator_settings& estimation,
-                           const equalizer_settings& equalization, size_t rows)
-    : estimator(plan, true, estimation), equalize(plan, equalization),
-      estimates(estimator.latency * estimator.pilots()), errors(estimates.size()),
-      noise(estimator.latency), halves((rows + 2) * plan.subcarriers), channel(halves.size()),
+frame_grid::branch::branch(const carrier_plan& plan, const equalizer_settings& equalization,
+                           size_t rows)
+    : equalize(plan, equalization), halves((rows + 2) * plan.subcarriers), channel(halves.size()),
       variances(halves.size())
 {
-    estimator.screen_pilots();
 }
 
-frame_grid::frame_grid(const carrier_plan& plan, size_t antennas,
-                       const estimator_settings& estimation, const equalizer_settings& equalization)
-    : d_plan(plan), d_map(plan), d_demapper(plan), d_expected_noise(plan.data.size()),
-      d_factors(plan.data.size(), 1), d_excess(plan.data.size()),
-      d_pilot_errors(plan.pilots.size()), d_symbol_variances(plan.subcarriers),
-      d_variances(pilot_estimator::latency * plan.data.size()), d_symbol(plan.subcarriers)
+frame_grid::frame_grid(const carrier_plan& plan, const sparse_pilots* sparse, size_t antennas,
+                       const equalizer_settings& equalization)
+    : d_plan(plan), d_pilots(sparse), d_map(plan), d_demapper(plan),
+      d_expected_noise(plan.data.size()), d_factors(plan.data.size(), 1),
+      d_excess(plan.data.size()), d_pilot_errors(plan.pilots.size()),
+      d_symbol_variances(plan.subcarriers),
+      d_variances(channel_source::most_rows * plan.data.size()), d_symbol(plan.subcarriers)
 {
     require(equalization.kind != interpolation::none,
             "interpolation is 'none'; pilot estimates need interpolating");
     if (antennas > 1)
-        d_combiner.emplace(plan);
+        d_combiner.emplace(plan, sparse);
     for (size_t antenna = 0; antenna < antennas; ++antenna)
         d_branches.push_back(std::make_unique<branch>(
-            plan, estimation, equalization, d_combiner ? pilot_estimator::latency : batch));
+            plan, equalization, d_combiner ? channel_source::most_rows : batch));
     const auto& pilots = plan.pilots;
-    const auto data_near = [&](int k) {
-        return plan.bin(*std::min(std::lower_bound(plan.data.begin(), plan.data.end(), k),
-                                  plan.data.end() - 1));
-    };
-    for (const int k : pilots)
-        d_sides.emplace_back(data_near(k - plan.pilot_spacing / 2),
-                             data_near(k + (plan.pilot_spacing + 1) / 2));
     for (const int k : plan.data) {
         const int next = int(std::lower_bound(pilots.begin(), pilots.end(), k) - pilots.begin());
         const int below = std::max(next - 1, 0), above = std::min(next, int(pilots.size()) - 1);
@@ -54,38 +45,19 @@ frame_grid::frame_grid(const carrier_plan& plan, size_t antennas,
     }
 }
 
-/// For each pilot, the greater of the powers of two data subcarriers, one on each side.
-void frame_grid::measure_surroundings(const cfloat* vectors, size_t rows,
-                                      std::vector<float>& powers) const
-{
-    const size_t size = d_plan.subcarriers, step = rows < 32 ? 1 : 2;
-    const auto power_of = [=](int bin) {
-        float sum = 0;
-        for (size_t row = 0; row < rows; row += step)
-            sum += power(vectors[row * size + bin]);
-        return sum / ceil_div(rows, step);
-    };
-    float above = 0;
-    for (size_t p = 0; p < powers.size(); ++p) {
-        const bool is_shared = p > 0 && d_sides[p].first == d_sides[p - 1].second;
-        const float below = is_shared ? above : power_of(d_sides[p].first);
-        above = power_of(d_sides[p].second);
-        powers[p] = std::max(below, above);
-    }
-}
-
 /// With one antenna: the noise between two pilots is that of the quieter, and the estimate's
 /// error adds to it.
-void frame_grid::expect_noise(size_t rows)
+void frame_grid::expect_noise()
 {
-    branch& only = *d_branches[0];
-    const size_t pilots = d_pilot_errors.size();
+    const channel_source::chunk& only = *d_branches[0]->chunk;
+    const size_t rows = only.rows, pilots = d_pilot_errors.size();
+    d_signal += energy(only.estimates, rows * pilots) / pilots;
     std::fill(d_pilot_errors.begin(), d_pilot_errors.end(), 0);
     for (size_t row = 0; row < rows; ++row)
         std::transform(d_pilot_errors.begin(), d_pilot_errors.end(), &only.errors[row * pilots],
                        d_pilot_errors.begin(), std::plus<>());
-    const float noise = only.noise[0], scale = 1 / (noise * rows + 1e-37f);
-    const auto& interference = only.estimator.screen().interference();
+    const float noise = only.usual_noise, scale = 1 / (noise * rows + 1e-37f);
+    const auto& interference = only.interference;
     for (size_t i = 0; i < d_places.size(); ++i) {
         const auto [below, above, share] = d_places[i];
         const float steady = std::min(interference[below], interference[above]);
@@ -111,7 +83,7 @@ void frame_grid::combine(size_t rows)
     for (size_t beam = 0; beam < max_antennas; ++beam) {
         branch& each = *d_branches[beam];
         in.channel[beam] = each.channel.data();
-        in.vectors[beam] = d_vectors[beam] + first_row * size;
+        in.vectors[beam] = d_in.vectors[beam] + first_row * size;
         // Several taps leave what one would on a channel that is flat across each subcarrier.
         if (each.equalize.reach() > 0) {
             std::transform(&each.halves[at], &each.halves[at] + rows * size, each.channel.begin(),
@@ -122,8 +94,8 @@ void frame_grid::combine(size_t rows)
     branch& first = *d_branches[0];
     const bool is_tail = rows <= first.equalize.reach() && first_row > 0;
     if (!is_tail)
-        d_combiner->learn(in, {first.noise[0], d_branches[1]->noise[0]}, 2 * d_payload.first_symbol,
-                          d_payload.bits_per_symbol);
+        d_combiner->learn(in, {first.chunk->usual_noise, d_branches[1]->chunk->usual_noise},
+                          2 * d_payload.first_symbol, d_payload.bits_per_symbol);
     d_combiner->execute(in, &first.halves[at], &first.variances[at]);
 
     d_to_antennas.apply(first.channel.data(), d_branches[1]->channel.data(), rows * size);
@@ -138,6 +110,16 @@ void frame_grid::combine(size_t rows)
         signal += gain;
     }
     d_signal += signal / d_plan.data.size() * rows;
+}
+
+/// A pilot is far from the constellation, and would pass for noise. A neighbour stands in for it.
+void frame_grid::hide_pilots(cfloat* symbols, float* variances) const
+{
+    for (const int column : d_pilots->columns) {
+        const int neighbour = column > 0 ? column - 1 : 1;
+        symbols[column] = symbols[neighbour];
+        variances[column] = variances[neighbour];
+    }
 }
 
 /// Takes this many new rows, and passes on the payload in every whole pair.
@@ -166,9 +148,11 @@ void frame_grid::collect(size_t rows)
         float* variances = &d_variances[(symbol - d_weighed) * carriers];
         oqam_destagger(&from.halves[row * size], 1, size, symbol, d_symbol.data());
         oqam_merge_variance(&from.variances[row * size], 1, size, d_symbol_variances.data());
-        d_map.extract(d_symbol.data(), 1,
-                      &d_view->symbols[(symbol - d_payload.first_symbol) * carriers]);
+        cfloat* symbols = &d_view->symbols[(symbol - d_payload.first_symbol) * carriers];
+        d_map.extract(d_symbol.data(), 1, symbols);
         d_map.extract(d_symbol_variances.data(), 1, variances);
+        if (d_pilots && d_pilots->are_in(symbol))
+            hide_pilots(symbols, variances);
     }
     d_first_held += row;
     d_held -= row;
@@ -189,8 +173,9 @@ void frame_grid::equalize(size_t first_row, size_t rows)
                      made = d_branches[0]->equalize.output_size(count);
         for (size_t antenna = 0; antenna < d_branches.size(); ++antenna) {
             branch& each = *d_branches[antenna];
-            each.equalize.execute({d_vectors[antenna] + (first_row + row) * size,
-                                   &each.estimates[row * pilots], nullptr, &each.noise[row]},
+            each.equalize.execute({d_in.vectors[antenna] + (first_row + row) * size,
+                                   &each.chunk->estimates[row * pilots], nullptr,
+                                   &each.chunk->noise[row]},
                                   count, output_of(each));
         }
         collect(made);
@@ -219,6 +204,9 @@ void frame_grid::weigh()
             for (size_t i = 0; i < carriers; ++i)
                 variances[row * carriers + i] *= factors[i];
     });
+    if (d_in.noise_factors)
+        std::transform(d_variances.data(), d_variances.data() + rows * carriers,
+                       d_in.noise_factors + at, d_variances.data(), std::multiplies<>());
     d_demapper.execute(&d_view->symbols[at], d_variances.data(), rows,
                        qam(d_payload.bits_per_symbol), &d_soft_bits[at * d_payload.bits_per_symbol],
                        d_excess.data());
@@ -257,11 +245,10 @@ void frame_grid::summarise()
     d_view->snr = sum / d_plan.occupied.size();
 }
 
-float* frame_grid::execute(per_antenna<cfloat*> vectors, const beam_pair& beams,
-                           const shape& payload, frame_view& view)
+float* frame_grid::execute(const input& in, const shape& payload, frame_view& view)
 {
-    const size_t rows = 2 * payload.end_symbol, pilots = d_plan.pilots.size();
-    d_vectors = vectors;
+    const size_t rows = 2 * payload.end_symbol;
+    d_in = in;
     d_payload = payload;
     d_view = &view;
     view.symbols.resize((payload.end_symbol - payload.first_symbol) * d_map.data_size());
@@ -274,29 +261,20 @@ float* frame_grid::execute(per_antenna<cfloat*> vectors, const beam_pair& beams,
     // One antenna equalizes only the payload, and the rows before it that several taps read.
     d_first_held =
         d_combiner ? 0 : 2 * (payload.first_symbol - ceil_div(d_branches[0]->equalize.reach(), 2));
-    if (d_combiner) {
-        beams.apply(vectors[0], vectors[1], rows * d_plan.subcarriers);
-        d_to_antennas = beams.inverse();
-    }
-    for (size_t antenna = 0; antenna < d_branches.size(); ++antenna) {
-        d_branches[antenna]->estimator.reset();
-        d_branches[antenna]->estimator.push(vectors[antenna], rows);
-    }
+    if (d_combiner)
+        d_to_antennas = in.beams.inverse();
+    for (size_t antenna = 0; antenna < d_branches.size(); ++antenna)
+        in.sources[antenna]->rewind();
 
     for (size_t done = 0; done < rows;) {
-        const size_t ready = d_branches[0]->estimator.ready(true);
         for (size_t antenna = 0; antenna < d_branches.size(); ++antenna) {
-            const auto& each = d_branches[antenna];
-            measure_surroundings(vectors[antenna] + done * d_plan.subcarriers, ready,
-                                 each->estimator.screen().surroundings());
-            each->estimator.pull(true, each->estimates.data(), each->errors.data(),
-                                 each->noise.data());
-            each->equalize.set_delay_profile(each->estimator.delay_profile());
+            branch& each = *d_branches[antenna];
+            each.chunk.emplace(in.sources[antenna]->next());
+            each.equalize.set_delay_profile(each.chunk->delay_profile);
         }
-        if (!d_combiner) {
-            d_signal += energy(d_branches[0]->estimates.data(), ready * pilots) / pilots;
-            expect_noise(ready);
-        }
+        if (!d_combiner)
+            expect_noise();
+        const size_t ready = d_branches[0]->chunk->rows;
         equalize(done, ready);
         if ((done += ready) == rows)
             finish();

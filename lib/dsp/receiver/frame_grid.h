@@ -2,10 +2,12 @@
 #pragma once
 
 #include "antenna_combiner.h"
+#include "channel_source.h"
 #include "dsp/equalization/equalizer.h"
-#include "dsp/estimation/pilot_estimator.h"
 #include "dsp/waveform/carrier_map.h"
 #include "soft_demapper.h"
+
+#include <optional>
 
 namespace gr::fbmc_oqam::dsp {
 
@@ -22,9 +24,9 @@ struct frame_view {
     double snr = 0;
 };
 
-/// A frame's half-symbol vectors to soft bits, a chunk of the estimator's at a time.
+/// A frame's half-symbol vectors to soft bits, a chunk of the channel's at a time.
 ///
-/// Each antenna has the stream blocks' estimator and equalizer. They fill a grid of half-symbols
+/// Each antenna has the stream blocks' equalizer. It fills a grid of half-symbols
 /// and subcarriers with the channel, the equalized symbols and their variances. Two antennas are
 /// then combined, and the variances are checked against the symbols themselves.
 class frame_grid
@@ -36,41 +38,47 @@ public:
         int bits_per_symbol;
     };
 
-    frame_grid(const carrier_plan& plan, size_t antennas, const estimator_settings& estimation,
+    /// One antenna's, or two beams'.
+    struct input {
+        /// All the frame's.
+        per_antenna<cfloat*> vectors;
+        per_antenna<channel_source*> sources;
+        beam_pair beams;
+        /// If not null, for each of the payload's symbols, its noise over what the sources say.
+        const float* noise_factors = nullptr;
+    };
+
+    /// Null pilots stand for the comb.
+    frame_grid(const carrier_plan& plan, const sparse_pilots* pilots, size_t antennas,
                const equalizer_settings& equalization);
 
-    /// Takes all the frame's vectors. Two antennas' are replaced by those of the beams.
     /// @returns ln P(1) / P(0) of each bit of the payload's symbols, valid until the next call.
-    float* execute(per_antenna<cfloat*> vectors, const beam_pair& beams, const shape& payload,
-                   frame_view& view);
+    float* execute(const input& in, const shape& payload, frame_view& view);
 
 private:
     /// The work on one antenna or beam.
     struct branch {
-        branch(const carrier_plan& plan, const estimator_settings& estimation,
-               const equalizer_settings& equalization, size_t rows);
+        branch(const carrier_plan& plan, const equalizer_settings& equalization, size_t rows);
 
-        pilot_estimator estimator;
         equalizer equalize;
-        /// One chunk, by pilot.
-        aligned_vector<cfloat> estimates;
-        aligned_vector<float> errors, noise;
+        std::optional<channel_source::chunk> chunk;
         /// Rows of M values, on their way to the payload's symbols.
         aligned_vector<cfloat> halves, channel;
         aligned_vector<float> variances;
     };
 
-    void measure_surroundings(const cfloat* vectors, size_t rows, std::vector<float>& powers) const;
-    void expect_noise(size_t rows);
+    void expect_noise();
     void equalize(size_t first_row, size_t rows);
     void finish();
     equalizer::output output_of(branch& each);
     void combine(size_t rows);
     void collect(size_t rows);
+    void hide_pilots(cfloat* symbols, float* variances) const;
     void weigh();
     void summarise();
 
     const carrier_plan& d_plan;
+    const sparse_pilots* d_pilots;
     carrier_map d_map;
     std::vector<std::unique_ptr<branch>> d_branches;
     std::optional<antenna_combiner> d_combiner;
@@ -81,11 +89,9 @@ private:
         float share;
     };
     std::vector<between> d_places;
-    /// For each pilot: the bins of the data subcarriers half way to its neighbours.
-    std::vector<std::pair<int, int>> d_sides;
 
     /// The frame in hand.
-    per_antenna<cfloat*> d_vectors{};
+    input d_in{};
     beam_pair d_to_antennas;
     shape d_payload{};
     frame_view* d_view = nullptr;

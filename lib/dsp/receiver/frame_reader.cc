@@ -90,10 +90,9 @@ void frame_reader::restore(const source& in, int64_t start, size_t from, size_t 
     }
 }
 
-per_antenna<cfloat*> frame_reader::read(const antenna_samples& samples,
-                                        const sample_repairs& repairs, const frame_place& place,
-                                        size_t first_row, size_t rows, int64_t limit)
+per_antenna<cfloat*> frame_reader::read(const frame_samples& frame, size_t first_row, size_t rows)
 {
+    const auto& [samples, repairs, place, limit] = frame;
     const size_t size = d_bank.subcarriers(), total = d_format.samples_in(rows);
     per_antenna<cfloat*> vectors{};
     for (size_t antenna = 0; antenna < samples.size(); ++antenna) {

@@ -25,6 +25,15 @@ struct frame_place {
     radio_offsets offsets;
 };
 
+/// All that is needed to read a frame.
+struct frame_samples {
+    const antenna_samples& samples;
+    const sample_repairs& repairs;
+    frame_place place;
+    /// The stream counts as silent from here on, whatever has arrived.
+    int64_t limit;
+};
+
 /// Half-symbol vectors from any place in the stored samples.
 class frame_reader
 {
@@ -35,10 +44,8 @@ public:
     explicit frame_reader(const frame_format& format);
 
     /// Each antenna's vectors first_row to first_row + rows of the frame, valid until the next
-    /// call. The stream counts as silent from `limit` on, whatever has arrived.
-    per_antenna<cfloat*> read(const antenna_samples& samples, const sample_repairs& repairs,
-                              const frame_place& place, size_t first_row, size_t rows,
-                              int64_t limit);
+    /// call.
+    per_antenna<cfloat*> read(const frame_samples& frame, size_t first_row, size_t rows);
 
 private:
     /// One antenna's samples, and what is to be done to them.

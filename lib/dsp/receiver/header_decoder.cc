@@ -97,13 +97,13 @@ frame_header::bytes header_decoder::decode(per_antenna<cfloat*> vectors,
         }
     d_demapper.execute(d_data.data(), d_variances.data(), symbols, qam(2), d_soft_bits.data(),
                        d_unused.data());
-    frame_header::bytes bytes;
+    frame_header::bytes bytes{};
     const auto decode_soft_bits = [&] {
-        d_codec.decode({bytes.size(), {}, symbols}, d_soft_bits.data(), bytes.data());
+        d_codec.decode({frame_header::size(1), {}, symbols}, d_soft_bits.data(), bytes.data());
     };
     decode_soft_bits();
     // A channel that has faded since the preamble passes for noise too, where it has grown most.
-    if (frame_header().unpack(bytes) == frame_header::status::damaged) {
+    if (frame_header().unpack(1, bytes) == frame_header::status::damaged) {
         qam(2).soft_decide(d_data.data(), d_variances.data(), d_data.size(), d_soft_bits.data());
         decode_soft_bits();
     }

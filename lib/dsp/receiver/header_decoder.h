@@ -10,7 +10,7 @@
 
 namespace gr::fbmc_oqam::dsp {
 
-/// Decodes the header with the channel that the preamble's tones give.
+/// Decodes format 1's header with the channel that the preamble's tones give.
 class header_decoder
 {
 public:

@@ -6,8 +6,8 @@ namespace {
 
 /// The standard deviation of clock offsets that are spread evenly over 100 ppm either way.
 constexpr double usual_clock_offset = 58e-6;
-/// With fewer rows, the drift of the delay is never the surer measure.
-constexpr int least_rows_for_delay = 64;
+/// With fewer half-symbols, the drift of the delay is never the surer measure.
+constexpr int least_for_delay = 64;
 
 } // namespace
 
@@ -41,17 +41,11 @@ cdouble offset_estimator::measure_turns(const pilot_tones& tones, int lag)
     return common;
 }
 
-offset_estimator::line offset_estimator::fit_frequencies(const pilot_tones& tones)
+/// The line through d_turns, whose sum is `common`, for a lag of so many half-symbols.
+offset_estimator::line offset_estimator::fit_turns(double common_angle, cdouble common,
+                                                   double half_symbols) const
 {
-    const int lag = std::min(8, tones.rows() / 2);
     const size_t pilots = d_plan.pilots.size();
-    const cdouble common = measure_turns(tones, lag);
-    double common_angle = std::arg(common);
-    if (lag > 4 && std::abs(common_angle) > 1) { // A shorter lag tells which way round it went.
-        const double rough = std::arg(measure_turns(tones, 3)) * lag / 3;
-        common_angle = rough + std::remainder(common_angle - rough, 2 * pi);
-        measure_turns(tones, lag);
-    }
     double total = 0, k = 0, kk = 0, angle = 0, k_angle = 0, squares = 0;
     for (size_t p = 0; p < pilots; ++p) {
         const cdouble turn = cdouble(d_turns[0][p]) * std::conj(common);
@@ -67,9 +61,48 @@ offset_estimator::line offset_estimator::fit_frequencies(const pilot_tones& tone
     const double centre = k / total, spread = kk / total - centre * centre, mean = angle / total;
     const double slope = (k_angle / total - centre * mean) / spread;
     const double scatter = std::max(squares / total - mean * mean - slope * slope * spread, 0.0);
-    const double scale = 1 / (pi * lag);
+    const double scale = 1 / (pi * half_symbols);
     return {(common_angle + mean) * scale, slope * scale,
             scatter / (spread * (double(pilots) - 2)) * scale * scale, centre, std::sqrt(spread)};
+}
+
+offset_estimator::line offset_estimator::fit_comb(const pilot_tones& tones)
+{
+    const int lag = std::min(8, tones.rows() / 2);
+    const cdouble common = measure_turns(tones, lag);
+    double common_angle = std::arg(common);
+    if (lag > 4 && std::abs(common_angle) > 1) { // A shorter lag tells which way round it went.
+        const double rough = std::arg(measure_turns(tones, 3)) * lag / 3;
+        common_angle = rough + std::remainder(common_angle - rough, 2 * pi);
+        measure_turns(tones, lag);
+    }
+    return fit_turns(common_angle, common, lag);
+}
+
+/// One row's turn is unambiguous, and each longer lag refines it, while the channel holds still.
+offset_estimator::line offset_estimator::fit_sparse(const pilot_tones& tones)
+{
+    const cdouble first = measure_turns(tones, 1);
+    line fit = fit_turns(std::arg(first), first, tones.interval());
+    double alike = 0;
+    for (int lag = 1; 3 * lag <= 2 * tones.rows(); lag *= 3) {
+        const double half_symbols = lag * tones.interval();
+        measure_turns(tones, lag);
+        cdouble common;
+        for (size_t p = 0; p < d_plan.pilots.size(); ++p) {
+            const double frequency = fit.mean + fit.slope * (d_plan.pilots[p] - fit.centre);
+            common += d_turns[0][p] *= cfloat(std::polar(1.0, -pi * half_symbols * frequency));
+        }
+        const double size = std::abs(common) / (tones.rows() - lag);
+        if (lag == 1)
+            alike = size;
+        if (!(size > 0.6 * alike))
+            break;
+        const line rest = fit_turns(std::arg(common), common, half_symbols);
+        fit = {fit.mean + fit.slope * (rest.centre - fit.centre) + rest.mean,
+               fit.slope + rest.slope, rest.slope_variance, rest.centre, rest.spread};
+    }
+    return fit;
 }
 
 /// The share of the channel's power that changes in `lag` rows, beyond what offsets explain.
@@ -79,9 +112,10 @@ double offset_estimator::fading(const pilot_tones& tones, int lag, double clock)
     const size_t pilots = d_plan.pilots.size();
     d_back.resize(pilots);
     d_change.resize(pilots);
-    const cfloat next(std::polar(1.0, -pi * clock * lag * d_plan.pilot_spacing));
+    const double twist = -pi * clock * lag * tones.interval();
+    const cfloat next(std::polar(1.0, twist * d_plan.pilot_spacing));
     for (const auto comb : d_plan.combs) {
-        cfloat back(std::polar(1.0, -pi * clock * lag * d_plan.pilots[comb.first]));
+        cfloat back(std::polar(1.0, twist * d_plan.pilots[comb.first]));
         for (int p = comb.first; p < comb.first + comb.count; ++p, back *= next)
             d_back[p] = back;
     }
@@ -113,11 +147,11 @@ offset_estimator::clock_estimate offset_estimator::follow_delay(const pilot_tone
 {
     const int block = std::max(tones.span(), tones.rows() / 128), blocks = tones.rows() / block;
     d_delays.assign(blocks, 0);
-    for (int row = 0; row < blocks * block; row += tones.span() / 2)
+    for (int row = 0; row < blocks * block; row += std::max(tones.span() / 2, 1))
         d_delays[row / block] += neighbour_product(tones[row]);
 
     // Their phases turn by this much from block to block for a unit of clock offset.
-    const double rate = pi * d_plan.pilot_spacing * block;
+    const double rate = pi * d_plan.pilot_spacing * block * tones.interval();
     const auto match = [&](double clock) {
         const cdouble turn = std::polar(1.0, -rate * clock);
         cdouble sum;
@@ -140,12 +174,12 @@ offset_estimator::clock_estimate offset_estimator::follow_delay(const pilot_tone
     for (const cdouble each : d_delays)
         total += std::abs(each);
     const double scatter = std::sqrt(2 * std::max(total / peak - 1, 0.0)) / d_plan.pilot_spacing;
-    return {best, std::max(scatter, least_wander) / (pi * tones.rows() / 2)};
+    return {best, std::max(scatter, least_wander) / (pi * tones.rows() * tones.interval() / 2)};
 }
 
 void offset_estimator::execute(const pilot_tones& tones)
 {
-    const line fit = fit_frequencies(tones);
+    const line fit = tones.interval() > 1 ? fit_sparse(tones) : fit_comb(tones);
     d_clock = {};
     d_carrier_offset = finite_or_zero(fit.mean);
     if (!std::isfinite(fit.slope + fit.slope_variance))
@@ -153,13 +187,13 @@ void offset_estimator::execute(const pilot_tones& tones)
 
     // Fading changes the slope of the channel's phase by about as much as it changes the rest;
     // half as much again covers the longest echoes.
-    const int lag = std::min(2 * tones.rows() / 3, 32);
+    const int lag = std::min(2 * tones.rows() / 3, 32 / tones.interval());
     const double change = std::sqrt(fading(tones, lag, fit.slope)),
                  fades = change * tones.rows() / lag;
-    const double false_slope = 1.5 * change / (fit.spread * pi * lag);
+    const double false_slope = 1.5 * change / (fit.spread * pi * lag * tones.interval());
     d_clock = {fit.slope, std::sqrt(fit.slope_variance +
                                     false_slope * false_slope / std::max(fades / 2, 1.0))};
-    if (tones.rows() >= least_rows_for_delay && d_clock.deviation > 2e-6)
+    if (tones.rows() * tones.interval() >= least_for_delay && d_clock.deviation > 2e-6)
         if (const auto other = follow_delay(tones, std::min(fades / 2, 1.0) / fit.spread);
             other.deviation < d_clock.deviation)
             d_clock = other;

@@ -25,7 +25,7 @@ public:
 
     void execute(const pilot_tones& tones);
 
-    /// In subcarriers, up to about 0.2.
+    /// In subcarriers, up to about 0.2; or 0.1 with sparse pilots.
     double carrier_offset() const { return d_carrier_offset; }
     clock_estimate clock_offset() const { return d_clock; }
     /// The same, drawn towards zero as far as it is uncertain: the one to resample by.
@@ -40,7 +40,9 @@ private:
     };
 
     cdouble measure_turns(const pilot_tones& tones, int lag);
-    line fit_frequencies(const pilot_tones& tones);
+    line fit_turns(double common_angle, cdouble common, double half_symbols) const;
+    line fit_comb(const pilot_tones& tones);
+    line fit_sparse(const pilot_tones& tones);
     double fading(const pilot_tones& tones, int lag, double clock);
     clock_estimate follow_delay(const pilot_tones& tones, double least_wander);
     /// The sum of x[p + 1] conj(x[p]) over neighbouring pilots.

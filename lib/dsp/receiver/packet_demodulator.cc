@@ -19,11 +19,11 @@ const receiver_settings& checked(const receiver_settings& settings)
 } // namespace
 
 packet_demodulator::packet_demodulator(const carrier_plan& plan, const receiver_settings& settings)
-    : d_format(plan), d_samples(checked(settings).antennas), d_finder(d_format, settings.antennas),
-      d_lanes(settings.threads)
+    : d_formats(plan), d_samples(checked(settings).antennas),
+      d_finder(d_formats, settings.antennas), d_lanes(settings.threads)
 {
     for (lane& each : d_lanes)
-        each.worker = std::make_unique<payload_worker>(d_format, settings);
+        each.worker = std::make_unique<payload_worker>(d_formats, settings);
     restart(0);
 }
 
@@ -37,7 +37,8 @@ void packet_demodulator::restart(int64_t position)
 
 int64_t packet_demodulator::waiting_end() const
 {
-    return d_finder.end_of(d_waiting->place, d_format.symbols(d_waiting->header));
+    return d_finder.end_of(d_waiting->place,
+                           d_formats.of(d_waiting->header).symbols(d_waiting->header));
 }
 
 bool packet_demodulator::is_searching() const
@@ -62,7 +63,7 @@ void packet_demodulator::search(const listener& deliver)
     if (outcome != frame_finder::outcome::frame)
         return;
     if (d_waiting) {
-        ++d_counters.packets_failed;
+        d_counters.packets_failed += d_waiting->header.packets;
         d_failed_until = std::max(d_failed_until, waiting_end());
     }
     d_waiting = d_finder.frame();
@@ -79,7 +80,7 @@ void packet_demodulator::read_payload(const listener& deliver)
     forget_headers_since(d_counters_then);
     next.counters = d_counters;
     next.worker->start(d_samples, d_waiting->place, d_waiting->header, next.end);
-    d_finder.search_from(std::max(next.end, next.inside - d_format.plan.subcarriers));
+    d_finder.search_from(std::max(next.end, next.inside - d_formats[1].plan.subcarriers));
     d_waiting.reset();
     if (d_lanes.size() == 1)
         settle(deliver);
@@ -102,12 +103,11 @@ void packet_demodulator::settle(const listener& deliver)
     };
     lane& oldest = take();
     const received_frame& frame = oldest.worker->wait();
-    if (frame.is_intact) {
-        ++d_counters.packets_ok;
-    } else {
+    d_counters.packets_ok += frame.packets.size();
+    d_counters.packets_failed += frame.packets_lost();
+    if (frame.packets_lost() > 0) {
         while (d_pending > 0)
             take().worker->wait();
-        ++d_counters.packets_failed;
         forget_headers_since(oldest.counters);
         d_failed_until = std::max(d_failed_until, oldest.end);
         d_waiting.reset();

@@ -8,7 +8,7 @@ namespace gr::fbmc_oqam::dsp {
 
 struct packet_counters {
     uint64_t packets_ok = 0;
-    /// The header was valid and the payload was not.
+    /// Those that a valid header told of, and that did not arrive.
     uint64_t packets_failed = 0;
     /// Something looked like a preamble, but no header followed. Noise causes a few.
     uint64_t headers_failed = 0;
@@ -39,7 +39,7 @@ public:
 
     size_t antennas() const { return d_samples.size(); }
 
-    /// Calls `deliver`, in order, for each frame that these samples complete, intact or not.
+    /// Calls `deliver`, in order, for each frame that these samples complete, whole or not.
     /// With several threads, the last few may be left for a later call.
     void execute(per_antenna<const cfloat*> samples, size_t count, const listener& deliver);
     bool is_decoding() const { return d_pending > 0; }
@@ -72,7 +72,7 @@ private:
     void search(const listener& deliver);
     void read_payload(const listener& deliver);
 
-    const frame_format d_format;
+    const air_formats d_formats;
     antenna_samples d_samples;
     frame_finder d_finder;
     /// A ring, in which d_pending lanes from d_oldest on are at work.

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "payload_decoder.h"
 
+#include "dsp/coding/crc.h"
+
 namespace gr::fbmc_oqam::dsp {
 namespace {
 
@@ -8,64 +10,50 @@ constexpr double known_clock_offset = 20e-6;
 
 } // namespace
 
-payload_decoder::payload_decoder(const frame_format& format, const receiver_settings& settings)
-    : d_format(format), d_repairs(format.plan.subcarriers), d_reader(format),
-      d_tones(format.plan, settings.antennas), d_offsets(format.plan), d_turner(format.plan),
-      d_grid(format.plan, settings.antennas, settings.estimation, settings.equalization),
-      d_codec(format.plan.data.size())
+payload_decoder::payload_decoder(const air_formats& formats, const receiver_settings& settings)
+    : d_formats(formats), d_settings(settings), d_repairs(formats[1].plan.subcarriers),
+      d_demapper(formats[1], nullptr, settings), d_codec(formats[1].plan.data.size())
 {
 }
 
-/// The frame's vectors, free of the offsets that matter.
-per_antenna<cfloat*> payload_decoder::read(const antenna_samples& samples, frame_place place,
-                                           int64_t limit)
+void payload_decoder::report(const offset_remover& offsets)
 {
-    const size_t rows = 2 * d_format.symbols(d_frame.header);
-    auto vectors = d_reader.read(samples, d_repairs, place, 0, rows, limit);
-    d_tones.execute(vectors, rows);
-    d_offsets.execute(d_tones);
-    d_frame.carrier_offset =
-        place.offsets.frequency + d_offsets.carrier_offset() / d_format.plan.subcarriers;
-    const auto measured = d_offsets.clock_offset();
+    d_frame.carrier_offset = offsets.carrier_offset();
+    const auto clock = offsets.clock_offset();
     d_frame.clock_offset =
-        measured.deviation <= known_clock_offset ? std::optional(measured.value) : std::nullopt;
-
-    // Small offsets only turn each subcarrier slowly, which is cheap to undo. Reading again
-    // pays once subcarriers move by this share of their spacing, or the last symbol of its length.
-    const double tolerable = 0.06 / (1 << d_frame.header.scheme.bits_per_symbol / 2);
-    const auto& occupied = d_format.plan.occupied;
-    const int lever = std::max({-occupied.front(), occupied.back(), int(rows / 2)});
-    const double clock = d_offsets.likely_clock_offset();
-    place.offsets.clock = std::abs(clock) * lever > tolerable ? clock : 0;
-    double carrier_left = d_offsets.carrier_offset();
-    if (place.offsets.clock != 0 || std::abs(carrier_left) > tolerable) {
-        place.offsets.frequency = d_frame.carrier_offset;
-        carrier_left = 0;
-        vectors = d_reader.read(samples, d_repairs, place, 0, rows, limit);
-    }
-    for (size_t antenna = 0; antenna < samples.size(); ++antenna)
-        d_turner.execute(vectors[antenna], rows, carrier_left, clock - place.offsets.clock);
-    return vectors;
+        clock.deviation <= known_clock_offset ? std::optional(clock.value) : std::nullopt;
 }
 
-bool payload_decoder::decode(const antenna_samples& samples, const frame_place& place,
-                             int64_t limit)
+void payload_decoder::decode_packet(const frame_samples& frame)
 {
     const frame_header& header = d_frame.header;
-    const size_t symbols = d_format.payload_symbols(header), end = d_format.symbols(header);
-    const auto vectors = read(samples, place, limit);
-    float* soft_bits =
-        d_grid.execute(vectors, d_tones.beams(),
-                       {end - symbols, end, header.scheme.bits_per_symbol}, d_frame.view);
+    const size_t head = d_formats[1].head_symbols(), symbols = d_formats[1].payload_symbols(header);
+    float* soft_bits = d_demapper.execute(
+        frame, {head, head + symbols, header.scheme.bits_per_symbol()}, d_frame.view);
+    report(d_demapper.offsets());
 
-    const auto fields = header.pack();
-    const size_t covered = frame_header::field_bytes + header.length;
-    d_checked.resize(covered + d_format.crc_bytes);
-    uint8_t* payload = std::copy_n(fields.begin(), frame_header::field_bytes, d_checked.data());
-    d_codec.decode({header.length + d_format.crc_bytes, header.scheme, symbols}, soft_bits,
-                   payload);
-    d_frame.payload = payload;
-    return d_frame.is_intact = has_crc(d_checked.data(), covered, d_format.crc_bytes);
+    const size_t fields = frame_header::field_bytes(1);
+    d_checked.resize(fields + header.length + d_codec.crc_bytes);
+    uint8_t* payload = std::copy_n(header.pack().begin(), fields, d_checked.data());
+    d_codec.decode({header.length + d_codec.crc_bytes, header.scheme, symbols}, soft_bits, payload);
+    if (has_crc(d_checked.data(), fields + header.length, d_codec.crc_bytes))
+        d_frame.packets.push_back({payload, header.length});
+}
+
+void payload_decoder::decode_chain(const frame_samples& frame)
+{
+    const frame_header& header = d_frame.header;
+    const sparse_pilots* pilots = d_formats[2].pilots_of(header);
+    auto& decoder = d_chain_decoders[header.has_sparse_pilots];
+    if (!decoder)
+        decoder.emplace(d_formats[2], pilots, d_settings);
+    const block_layout layout(d_formats[2].plan, header);
+    if (d_messages.is_known.empty())
+        d_messages.reset(layout);
+    decoder->execute(frame, header, layout, d_messages, d_frame.view);
+    report(decoder->offsets());
+    d_frame.view.snr *= pilots ? pilots->power() : 1;
+    d_chain.join(header, layout, d_messages, d_frame.packets);
 }
 
 const received_frame& payload_decoder::execute(const antenna_samples& samples,
@@ -74,11 +62,15 @@ const received_frame& payload_decoder::execute(const antenna_samples& samples,
 {
     d_frame.header = header;
     d_frame.start = place.start;
-    const int64_t ramp = d_format.plan.prototype.size() / 2;
+    d_frame.packets.clear();
+    d_messages.is_known.clear();
+    const int64_t ramp = d_formats[1].plan.prototype.size() / 2;
     const stretch whole{place.start, limit}, steady{whole.first + ramp, whole.end - ramp};
+    const frame_samples frame{samples, d_repairs, place, limit};
     d_repairs.start(samples, whole);
-    while (!decode(samples, place, limit) && d_repairs.next(samples, whole, steady))
-        ;
+    do
+        header.scheme.format == 1 ? decode_packet(frame) : decode_chain(frame);
+    while (d_frame.packets_lost() > 0 && d_repairs.next(samples, whole, steady));
     return d_frame;
 }
 

@@ -1,28 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/framing/field_codec.h"
-#include "frame_grid.h"
-#include "frame_reader.h"
-#include "offset_estimator.h"
-#include "subcarrier_turner.h"
+#include "chain_decoder.h"
 
 namespace gr::fbmc_oqam::dsp {
 
-struct receiver_settings {
-    estimator_settings estimation;
-    equalizer_settings equalization;
-    /// Payloads that are decoded at once. The results are the same for any number.
-    int threads = 1;
-    int antennas = 1;
-};
-
 /// A frame whose header was valid. It lives only until the next one is decoded.
 struct received_frame {
-    /// Whether the payload's CRC was right.
-    bool is_intact = false;
     frame_header header;
-    const uint8_t* payload = nullptr;
+    /// Those whose CRC was right, in order.
+    std::vector<packet_view> packets;
     /// The index of the frame's first sample.
     int64_t start = 0;
     /// In cycles per sample.
@@ -30,33 +17,39 @@ struct received_frame {
     /// Absent unless it is known to about 20 ppm.
     std::optional<double> clock_offset;
     frame_view view;
+
+    size_t packets_lost() const { return header.packets - packets.size(); }
 };
 
-/// Takes a whole frame through the stages from samples to bytes.
+/// Takes a whole frame through the stages from samples to packets.
 /// Nothing is carried from one frame to the next, which may come from another transmitter.
 class payload_decoder
 {
 public:
-    payload_decoder(const frame_format& format, const receiver_settings& settings);
+    payload_decoder(const air_formats& formats, const receiver_settings& settings);
 
-    /// Tries each of the plans of sample_repairs, until the CRC holds.
+    /// Tries each of the plans of sample_repairs, until all CRCs hold.
     const received_frame& execute(const antenna_samples& samples, const frame_place& place,
                                   const frame_header& header, int64_t limit);
 
 private:
-    per_antenna<cfloat*> read(const antenna_samples& samples, frame_place place, int64_t limit);
-    bool decode(const antenna_samples& samples, const frame_place& place, int64_t limit);
+    void decode_packet(const frame_samples& frame);
+    void decode_chain(const frame_samples& frame);
+    void report(const offset_remover& offsets);
 
-    const frame_format& d_format;
+    const air_formats& d_formats;
+    const receiver_settings d_settings;
     sample_repairs d_repairs;
-    frame_reader d_reader;
-    pilot_tones d_tones;
-    offset_estimator d_offsets;
-    subcarrier_turner d_turner;
-    frame_grid d_grid;
-    field_codec d_codec;
     received_frame d_frame;
+
+    frame_demapper d_demapper;
+    field_codec d_codec;
     std::vector<uint8_t> d_checked;
+
+    /// For the comb and for sparse pilots, each made when it is first needed.
+    std::optional<chain_decoder> d_chain_decoders[2];
+    block_messages d_messages;
+    packet_chain d_chain;
 };
 
 } // namespace gr::fbmc_oqam::dsp

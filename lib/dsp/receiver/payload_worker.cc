@@ -3,8 +3,8 @@
 
 namespace gr::fbmc_oqam::dsp {
 
-payload_worker::payload_worker(const frame_format& format, const receiver_settings& settings)
-    : d_decoder(format, settings), d_samples(settings.antennas)
+payload_worker::payload_worker(const air_formats& formats, const receiver_settings& settings)
+    : d_decoder(formats, settings), d_samples(settings.antennas)
 {
     if (settings.threads > 1)
         d_thread = std::thread(&payload_worker::serve, this);

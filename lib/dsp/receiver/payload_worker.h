@@ -14,7 +14,7 @@ namespace gr::fbmc_oqam::dsp {
 class payload_worker
 {
 public:
-    payload_worker(const frame_format& format, const receiver_settings& settings);
+    payload_worker(const air_formats& formats, const receiver_settings& settings);
     ~payload_worker();
 
     /// The samples may change as soon as this returns.

@@ -6,12 +6,12 @@
 
 namespace gr::fbmc_oqam::dsp {
 
-pilot_tones::pilot_tones(const carrier_plan& plan, size_t antennas)
-    : d_reader(plan, true), d_antennas(antennas), d_pilots(plan.pilots.size())
+pilot_tones::pilot_tones(const carrier_plan& plan, const sparse_pilots* sparse, size_t antennas)
+    : d_reader(plan, true), d_sparse(sparse), d_antennas(antennas), d_pilots(plan.pilots.size())
 {
 }
 
-void pilot_tones::execute(per_antenna<cfloat*> vectors, int rows)
+void pilot_tones::read_comb(per_antenna<cfloat*> vectors, int rows)
 {
     const int span = rows < 24 ? 5 : 9;
     d_margin = 1 + span / 2;
@@ -23,6 +23,25 @@ void pilot_tones::execute(per_antenna<cfloat*> vectors, int rows)
         moving_average(d_readings, rows, span, d_tones[antenna]);
     }
     limit_loud_values(d_tones[0], d_tones[d_antennas - 1], d_margin, d_rows, d_pilots);
+}
+
+void pilot_tones::read_sparse(per_antenna<cfloat*> vectors, int rows)
+{
+    d_rows = int(d_sparse->rows_before(rows / 2));
+    for (size_t antenna = 0; antenna < d_antennas; ++antenna) {
+        d_tones[antenna].reset(d_rows, d_pilots);
+        d_sparse->read(vectors[antenna], d_rows, d_tones[antenna]);
+    }
+    // Each stretch has a level of its own, since a frame that breaks off still has packets.
+    constexpr int stretch = 8;
+    for (int row = 0; row < d_rows; row += stretch)
+        limit_loud_values(d_tones[0], d_tones[d_antennas - 1], row, std::min(stretch, d_rows - row),
+                          d_pilots);
+}
+
+void pilot_tones::execute(per_antenna<cfloat*> vectors, int rows)
+{
+    d_sparse ? read_sparse(vectors, rows) : read_comb(vectors, rows);
     if (d_antennas > 1)
         steer();
 }
@@ -30,7 +49,7 @@ void pilot_tones::execute(per_antenna<cfloat*> vectors, int rows)
 void pilot_tones::steer()
 {
     // A second difference along time leaves little of the channel, and twice the noise or so.
-    const size_t stride = d_tones[0].stride(), lag = std::min((d_rows - 1) / 2, 4),
+    const size_t stride = d_tones[0].stride(), lag = std::min((d_rows - 1) / 2, d_sparse ? 1 : 4),
                  count = (d_rows - 2 * lag) * stride;
     for (size_t antenna = 0; antenna < d_antennas; ++antenna) {
         d_bends[antenna].reshape(d_rows, d_pilots);
@@ -47,8 +66,8 @@ void pilot_tones::steer()
     noise.first += hiding * std::max(total.first - noise.first, 0.0);
     noise.second += hiding * std::max(total.second - noise.second, 0.0);
     // Noise that is alike by chance is not worth a null either.
-    const double cells =
-        double(d_rows - 2 * lag) * d_pilots / std::min<int>(d_rows - 2 * lag, span() / 2);
+    const double cells = double(d_rows - 2 * lag) * d_pilots /
+                         std::min<int>(d_rows - 2 * lag, std::max(span() / 2, 2));
     if (cells * power(noise.cross) < 7 * noise.first * noise.second)
         noise.cross = 0;
     d_beams = beam_pair::best(total, noise);

@@ -17,21 +17,22 @@ constexpr size_t beam_width = 2 * simd::max_width;
 
 } // namespace
 
-preamble_detector::preamble_detector(const frame_format& format, size_t antennas)
-    : d_subcarriers(format.plan.subcarriers), d_antennas(antennas), d_tones(format.tones),
-      d_pair_signs((d_tones.back() - d_tones.front()) / 2),
+preamble_detector::preamble_detector(const air_formats& formats, size_t antennas)
+    : d_subcarriers(formats[1].plan.subcarriers), d_antennas(antennas), d_tones(formats[1].tones),
+      d_pairs((d_tones.back() - d_tones.front()) / 2),
       d_transform(2 * d_subcarriers, direction::forward), d_sums(2, shifts)
 {
+    d_pair_signs.reset(2, d_pairs.size());
     int pairs = 0;
     for (size_t i = 0; i + 1 < d_tones.size(); ++i)
         if (d_tones[i + 1] == d_tones[i] + 2) {
-            // The minus is OQAM's j^k.
-            d_pair_signs[(d_tones[i] - d_tones.front()) / 2] =
-                -format.tone_signs[i] * format.tone_signs[i + 1];
+            const int pair = (d_tones[i] - d_tones.front()) / 2;
+            for (const int version : {1, 2}) // The minus is OQAM's j^k.
+                d_pair_signs[version - 1][pair] =
+                    -formats[version].tone_signs[i] * formats[version].tone_signs[i + 1];
+            d_pairs[pair] = 1;
             ++pairs;
         }
-    for (const float sign : d_pair_signs)
-        d_pairs.push_back(std::abs(sign));
     d_threshold = false_alarm_exponent * pairs;
     // The alternating sign puts the spectrum in rising order.
     for (const float weight : hann_taper(2 * d_subcarriers))
@@ -106,8 +107,8 @@ preamble_detector::sighting preamble_detector::examine(size_t beam)
             unit.store(out + i,
                        unit.times(unit.load(in + i + 2 * tone_step), unit.conj(unit.load(in + i))));
     });
-    multiply({d_pair_signs.data(), 0}, {d_steps.data(), tone_step}, d_sums, 1, d_pair_signs.size(),
-             2 * shifts);
+    multiply(d_pair_signs, {d_steps.data(), tone_step}, d_sums, 2, d_pairs.size(), 2 * shifts);
+    std::copy_n(d_sums[1], shifts, d_second_sums[beam].begin());
 
     const cfloat* sums = d_sums[0];
     const auto stands_out = [threshold = d_threshold](cfloat sum) {
@@ -132,8 +133,8 @@ preamble_detector::sighting preamble_detector::examine(size_t beam)
         if (const float score = d_sums[1][i].real() * std::sqrt(power(sums[i]));
             stands_out(sums[i]) && score > best_score)
             std::tie(best, best_score) = std::pair(i, score);
-    return {best_score, best - most_shift, -std::arg(sums[best]) * d_subcarriers / (4 * pi), beam,
-            power(sums[best])};
+    return {best_score, best - most_shift, to_centre(sums[best]), beam,
+            power(sums[best]) / d_threshold};
 }
 
 preamble_detector::sighting preamble_detector::execute(windows window)
@@ -148,7 +149,7 @@ preamble_detector::sighting preamble_detector::execute(windows window)
     return best;
 }
 
-double preamble_detector::carrier_offset(windows window, const sighting& seen)
+cfloat preamble_detector::turn(windows window, const sighting& seen)
 {
     if (d_antennas > 1) {
         transform(window, 0);
@@ -159,7 +160,6 @@ double preamble_detector::carrier_offset(windows window, const sighting& seen)
         form_beams();
         take_phases(seen.beam);
     };
-    // In half a symbol, a tone at k + offset turns by pi (k + offset).
     const int hop = d_subcarriers / 2, shift = seen.shift;
     look(-hop / 2);
     std::copy_n(d_phasors.begin(), d_steps.size(), d_steps.begin());
@@ -167,8 +167,14 @@ double preamble_detector::carrier_offset(windows window, const sighting& seen)
     cfloat turn;
     for (const int tone : d_tones)
         turn += d_phasors[bin_of(tone, shift)] * std::conj(d_steps[bin_of(tone, shift)]);
-    const double beyond_shift = std::arg(turn * power_of_j(-2 * d_tones.front() - shift)) / pi;
-    return shift / 2.0 + (std::isfinite(beyond_shift) ? beyond_shift : 0);
+    return turn;
+}
+
+double preamble_detector::carrier_offset(cfloat turn, const sighting& seen) const
+{
+    // In half a symbol, a tone at k + offset turns by pi (k + offset).
+    const double beyond_shift = std::arg(turn * power_of_j(-2 * d_tones.front() - seen.shift)) / pi;
+    return seen.shift / 2.0 + (std::isfinite(beyond_shift) ? beyond_shift : 0);
 }
 
 } // namespace gr::fbmc_oqam::dsp

@@ -26,24 +26,37 @@ public:
         int shift = 0;
         /// From the window's start to the centre of some half-symbol, in samples.
         double to_centre = 0;
-        /// The beam that shows it best, and how well, whatever the level.
+        /// The beam that shows it best, and how far above the threshold, whatever the level.
         size_t beam = 0;
         float clarity = 0;
+        int format = 1;
     };
+
+    static constexpr int most_shift = 10, shifts = 2 * most_shift + 1;
+    /// For each shift, a sum over the pairs of tones of the phase from one to the next.
+    using phase_sums = std::array<cfloat, shifts>;
 
     using windows = per_antenna<const cfloat*>;
 
-    preamble_detector(const frame_format& format, size_t antennas);
+    preamble_detector(const air_formats& formats, size_t antennas);
 
     preamble_detector(const preamble_detector&) = delete;
 
+    /// Looks for format 1, whose preamble needs one window.
     sighting execute(windows window);
-    /// The carrier offset in subcarriers, given a sighting in this window. Reads M/4 samples more
-    /// on either side.
-    double carrier_offset(windows window, const sighting& seen);
+    /// That window's sums for format 2, in a beam.
+    const phase_sums& second_sums(size_t beam) const { return d_second_sums[beam]; }
+    /// What the power of a sum over this many windows passes by chance once in 160,000.
+    float threshold(int windows) const { return d_threshold * windows; }
+    /// For a sum that has this phase.
+    double to_centre(cfloat sum) const { return -std::arg(sum) * d_subcarriers / (4 * pi); }
+
+    /// How the tones of a sighting turn in this window. Reads M/4 samples more on either side.
+    cfloat turn(windows window, const sighting& seen);
+    /// The carrier offset in subcarriers, from the sum of some turns.
+    double carrier_offset(cfloat turn, const sighting& seen) const;
 
 private:
-    static constexpr int most_shift = 10, shifts = 2 * most_shift + 1;
     void transform(windows window, int later);
     void steer();
     void form_beams();
@@ -57,9 +70,10 @@ private:
     int d_subcarriers;
     size_t d_antennas;
     std::vector<int> d_tones;
-    /// The product of the signs of each tone and the next; zero where either is missing.
-    /// And its size.
-    std::vector<float> d_pair_signs, d_pairs;
+    /// For each format, the product of the signs of each tone and the next; zero where either is
+    /// missing. And its size.
+    matrix<float> d_pair_signs;
+    std::vector<float> d_pairs;
     float d_threshold;
     aligned_vector<float> d_taper;
     fft<float> d_transform;
@@ -69,6 +83,7 @@ private:
     aligned_vector<cfloat> d_phasors, d_steps;
     std::vector<beam_pair> d_beams;
     matrix<cfloat> d_sums;
+    per_antenna<phase_sums> d_second_sums;
 };
 
 } // namespace gr::fbmc_oqam::dsp

@@ -12,18 +12,24 @@ namespace {
 
 /// Tones that share a pair of beams, and those on either side that share a noise covariance.
 constexpr size_t beam_width = 8, noise_reach = 3;
+/// In half-symbols. Doppler of 5% of the spacing turns a path by a quarter of a cycle in it.
+constexpr size_t longest_piece = 10;
 
 } // namespace
 
 preamble_matcher::preamble_matcher(const frame_format& format, size_t antennas)
-    : d_format(format), d_antennas(antennas), d_tones(format.tones.size()),
-      d_expected(matched_rows, d_tones), d_gains(searched_rows, d_tones),
-      d_estimate{{max_antennas, d_tones}, {antennas, d_tones}}, d_residuals(3, d_tones)
+    : candidates(format.version == 1 ? 5 : 9 + format.preamble_symbols / 4 * 2),
+      matched_rows(2 * format.preamble_symbols), searched_rows(matched_rows + candidates - 1),
+      d_format(format), d_antennas(antennas), d_tones(format.tones.size()),
+      d_pieces(ceil_div(matched_rows, longest_piece)), d_expected(matched_rows, d_tones),
+      d_fit(candidates), d_other_fit(candidates), d_ranked(candidates),
+      d_gains(searched_rows, d_tones), d_estimate{{max_antennas, d_tones}, {antennas, d_tones}},
+      d_residuals(3, d_tones)
 {
     for (const int k : format.tones)
         d_bins.push_back(format.plan.bin(k));
     for (size_t antenna = 0; antenna < antennas; ++antenna)
-        d_at_antennas[antenna] = {{searched_rows, d_tones}, {candidates, d_tones}};
+        d_at_antennas[antenna] = {{size_t(searched_rows), d_tones}, {size_t(candidates), d_tones}};
 
     // The preamble through both banks, half a symbol late.
     const carrier_plan& plan = format.plan;
@@ -38,44 +44,49 @@ preamble_matcher::preamble_matcher(const frame_format& format, size_t antennas)
     synthesis.finish(&samples[body]);
     analysis.execute(samples.data(), samples.size(), halves.data());
 
-    for (size_t i = 0; i < format.tones.size(); ++i) {
-        const cfloat* tone = &halves[plan.bin(format.tones[i])];
-        float total = 0;
-        for (int row = 0; row < matched_rows; ++row)
-            total += power(tone[row * size]);
-        for (int row = 0; row < matched_rows; ++row)
-            d_expected[row][i] = std::conj(tone[row * size]) / std::sqrt(total);
-        d_tone_size += std::sqrt(total) / d_tones;
+    for (int piece = 0; piece < d_pieces; ++piece) {
+        const int first = first_row(piece), end = first_row(piece + 1);
+        for (size_t i = 0; i < d_tones; ++i) {
+            const cfloat* tone = &halves[d_bins[i]];
+            float total = 0;
+            for (int row = first; row < end; ++row)
+                total += power(tone[row * size]);
+            for (int row = first; row < end; ++row)
+                d_expected[row][i] = std::conj(tone[row * size]) / std::sqrt(total);
+            d_tone_size += std::sqrt(total) / (d_tones * d_pieces);
+        }
+        double weight[2] = {}, moment[2] = {};
+        for (int row = first; row < end; ++row) {
+            weight[row >= (first + end) / 2] += power(d_expected[row][0]);
+            moment[row >= (first + end) / 2] += power(d_expected[row][0]) * row;
+        }
+        d_baseline += (moment[1] / weight[1] - moment[0] / weight[0]) / d_pieces;
     }
-    double weight[2] = {}, moment[2] = {};
-    for (int row = 0; row < matched_rows; ++row) {
-        weight[2 * row / matched_rows] += power(d_expected[row][0]);
-        moment[2 * row / matched_rows] += power(d_expected[row][0]) * row;
-    }
-    d_baseline = moment[1] / weight[1] - moment[0] / weight[0];
 }
 
-std::array<float, preamble_matcher::candidates> preamble_matcher::match(tone_table& table) const
+void preamble_matcher::match(tone_table& table, std::vector<float>& fit) const
 {
     // Each tone votes with the share of its energy that fits, so an interferer has only one vote.
-    std::array<float, candidates> fit;
     simd::run([&](auto unit) {
         for (int candidate = 0; candidate < candidates; ++candidate) {
             typename decltype(unit)::vector votes{};
-            for (size_t i = 0; i < table.channel.stride(); i += unit.width / 2) {
-                typename decltype(unit)::vector match{}, total{};
-                for (int row = 0; row < matched_rows; ++row) {
-                    const auto value = unit.load(as_floats(table.received[candidate + row] + i));
-                    match += unit.times(value, unit.load(as_floats(d_expected[row] + i)));
-                    total += unit.power(value);
+            for (int piece = 0; piece < d_pieces; ++piece) {
+                const int first = first_row(piece), end = first_row(piece + 1);
+                for (size_t i = 0; i < table.channel.stride(); i += unit.width / 2) {
+                    typename decltype(unit)::vector match{}, total{};
+                    for (int row = first; row < end; ++row) {
+                        const auto value =
+                            unit.load(as_floats(table.received[candidate + row] + i));
+                        match += unit.times(value, unit.load(as_floats(d_expected[row] + i)));
+                        total += unit.power(value);
+                    }
+                    unit.store(as_floats(table.channel[candidate] + i), match);
+                    votes += unit.power(match) / (total + 1e-36f);
                 }
-                unit.store(as_floats(table.channel[candidate] + i), match);
-                votes += unit.power(match) / (total + 1e-36f);
             }
             fit[candidate] = finite_or_zero(unit.sum(votes));
         }
     });
-    return fit;
 }
 
 /// As in the detector, one beam gathers the strongest source and the other nulls it.
@@ -94,7 +105,7 @@ void preamble_matcher::form_beams()
     }
 }
 
-std::array<int, preamble_matcher::candidates> preamble_matcher::align(per_antenna<cfloat*> vectors)
+const std::vector<int>& preamble_matcher::align(per_antenna<cfloat*> vectors)
 {
     const carrier_plan& plan = d_format.plan;
     for (size_t antenna = 0; antenna < d_antennas; ++antenna)
@@ -105,13 +116,15 @@ std::array<int, preamble_matcher::candidates> preamble_matcher::align(per_antenn
                            });
     d_scale = limit_loud_values(d_at_antennas[0].received, d_at_antennas[d_antennas - 1].received,
                                 0, searched_rows, d_tones, &d_gains, candidates / 2 + 1);
-    auto fit = match(d_at_antennas[0]);
+    match(d_at_antennas[0], d_fit);
     d_clearest = &d_at_antennas[0];
     const auto consider = [&](tone_table& table) {
-        const auto other = match(table);
-        if (*std::max_element(other.begin(), other.end()) >
-            *std::max_element(fit.begin(), fit.end()))
-            std::tie(fit, d_clearest) = std::pair(other, &table);
+        match(table, d_other_fit);
+        if (*std::max_element(d_other_fit.begin(), d_other_fit.end()) >
+            *std::max_element(d_fit.begin(), d_fit.end())) {
+            std::swap(d_fit, d_other_fit);
+            d_clearest = &table;
+        }
     };
     if (d_antennas > 1) {
         form_beams();
@@ -119,22 +132,26 @@ std::array<int, preamble_matcher::candidates> preamble_matcher::align(per_antenn
             consider(*table);
     }
 
-    std::array<int, candidates> ranked;
-    for (int& choice : ranked) {
-        choice = int(std::max_element(fit.begin(), fit.end()) - fit.begin());
-        fit[choice] = -1;
+    for (int& choice : d_ranked) {
+        choice = int(std::max_element(d_fit.begin(), d_fit.end()) - d_fit.begin());
+        d_fit[choice] = -1;
     }
-    return ranked;
+    return d_ranked;
 }
 
 double preamble_matcher::carrier_offset(int candidate) const
 {
+    const auto match = [&](size_t tone, int first, int end) {
+        cfloat sum;
+        for (int row = first; row < end; ++row)
+            sum += d_clearest->received[candidate + row][tone] * d_expected[row][tone];
+        return phasor(sum);
+    };
     cfloat turn;
-    for (size_t i = 0; i < d_tones; ++i) {
-        cfloat early;
-        for (int row = 0; row < matched_rows / 2; ++row)
-            early += d_clearest->received[candidate + row][i] * d_expected[row][i];
-        turn += phasor(d_clearest->channel[candidate][i] - early) * std::conj(phasor(early));
+    for (int piece = 0; piece < d_pieces; ++piece) {
+        const int first = first_row(piece), end = first_row(piece + 1), middle = (first + end) / 2;
+        for (size_t i = 0; i < d_tones; ++i)
+            turn += match(i, middle, end) * std::conj(match(i, first, middle));
     }
     return finite_or_zero(std::arg(turn) / (pi * d_baseline));
 }

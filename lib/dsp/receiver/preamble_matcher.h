@@ -11,26 +11,25 @@ namespace gr::fbmc_oqam::dsp {
 class preamble_matcher
 {
 public:
-    /// The start is looked for among this many half-symbols.
-    static constexpr int candidates = 5;
-    /// The preamble is matched from one half-symbol before it to the last that the header leaves
-    /// undisturbed, so align() reads this many vectors.
-    static constexpr int matched_rows = 2 * frame_format::preamble_symbols,
-                         searched_rows = matched_rows + candidates - 1;
-
     preamble_matcher(const frame_format& format, size_t antennas);
+
+    /// The start is looked for among this many half-symbols.
+    const int candidates;
+    /// The preamble is matched from one half-symbol before it to the last that the header leaves
+    /// undisturbed, so align() reads searched_rows vectors.
+    const int matched_rows, searched_rows;
 
     /// Takes vectors from one half-symbol before the first candidate.
     /// @returns the candidates, the likeliest first.
-    std::array<int, candidates> align(per_antenna<cfloat*> vectors);
-    /// The carrier offset that those vectors still have, up to 0.3 subcarriers.
+    const std::vector<int>& align(per_antenna<cfloat*> vectors);
+    /// The carrier offset that those vectors still have, up to 0.2 subcarriers or more.
     double carrier_offset(int candidate) const;
     /// For each antenna, a row with a value for each tone.
     struct channel_estimate {
         /// h, and the conjugate of R^-1 h, for R the covariance of the noise.
         matrix<cfloat> channel, weights;
     };
-    /// What the preamble shows if the frame starts at that candidate.
+    /// What a preamble of one piece shows if the frame starts at that candidate.
     const channel_estimate& estimate(int candidate);
 
 private:
@@ -39,19 +38,27 @@ private:
         matrix<cfloat> received, channel;
     };
 
-    std::array<float, candidates> match(tone_table& table) const;
+    /// The channel must hold still over a piece of the matched rows, so a long preamble has
+    /// several.
+    int first_row(int piece) const { return piece * matched_rows / d_pieces; }
+    void match(tone_table& table, std::vector<float>& fit) const;
     void form_beams();
     void fit(int candidate);
 
     const frame_format& d_format;
     const size_t d_antennas, d_tones;
+    const int d_pieces;
     /// Of the tones.
     std::vector<int> d_bins;
-    /// Half-symbols between the centres of the two halves of the matched rows.
+    /// Half-symbols between the centres of the two halves of a piece.
     double d_baseline = 0;
-    /// Per tone: what a unit channel gives in each matched row, conjugated, at unit energy.
+    /// Per tone: what a unit channel gives in each matched row, conjugated, at unit energy in each
+    /// piece.
     matrix<cfloat> d_expected;
     per_antenna<tone_table> d_at_antennas, d_at_beams;
+    /// By candidate: how well the clearest table fits, and another; and their order.
+    std::vector<float> d_fit, d_other_fit;
+    std::vector<int> d_ranked;
     /// The one that shows the preamble best.
     const tone_table* d_clearest = nullptr;
     /// What limit_loud_values() did to the searched rows.

@@ -26,6 +26,11 @@ carrier_plan::carrier_plan(int subcarriers, std::vector<float> prototype, std::v
         bands.push_back({bins[run.first], run.count});
 }
 
+void carrier_plan::sign_pilots_from(size_t first_bit)
+{
+    d_pilot_bits = pseudo_random_bits(pilots.size(), first_bit);
+}
+
 std::vector<index_run> runs_of(const std::vector<int>& values, int step, int longest)
 {
     std::vector<index_run> runs;

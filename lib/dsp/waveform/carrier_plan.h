@@ -50,6 +50,9 @@ public:
     /// The occupied subcarriers as stretches of a vector of M values.
     std::vector<index_run> bands;
 
+    /// Takes the pilots' signs from this bit of the sequence on, in place of its first.
+    void sign_pilots_from(size_t first_bit);
+
     int bin(int subcarrier) const { return subcarrier < 0 ? subcarrier + subcarriers : subcarrier; }
 
     /// The QAM value of a pilot in a symbol. It changes sign with every symbol, so that its

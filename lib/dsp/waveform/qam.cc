@@ -1,27 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "qam.h"
 
-#include "dsp/core/simd.h"
-
 namespace gr::fbmc_oqam::dsp {
 namespace {
-
-/// Runs loop(bits) with the bits per axis as a constant, so that it can be vectorised.
-template <class Loop>
-void with_axis_bits(int axis_bits, Loop loop)
-{
-    const auto run = [=](auto bits) { simd::run([=](auto) { loop(bits); }); };
-    switch (axis_bits) {
-    case 1:
-        return run(std::integral_constant<int, 1>{});
-    case 2:
-        return run(std::integral_constant<int, 2>{});
-    case 3:
-        return run(std::integral_constant<int, 3>{});
-    default:
-        return run(std::integral_constant<int, 4>{});
-    }
-}
 
 /// Calls use(bit, distance) with the signed distance of a value from each bit's boundary,
 /// positive on the side of 0. Gray coding is a repeated fold about those boundaries.
@@ -78,6 +59,23 @@ void qam::soft_decide(const cfloat* in, const float* variance, size_t symbols, f
                 });
         }
     });
+}
+
+std::pair<cfloat, float> qam::expectation(const float* ratios) const
+{
+    float means[2], squares = 0;
+    for (int axis = 0; axis < 2; ++axis) {
+        float mean = 0, square = 0;
+        for (int bit = d_axis_bits - 1; bit >= 0; --bit) {
+            const float ratio = std::clamp(ratios[axis * d_axis_bits + bit], -30.f, 30.f);
+            const float fold = d_step * (1 << (d_axis_bits - 1 - bit));
+            square += fold * (fold + 2 * mean);
+            mean = (2 / (1 + rough_exp2(float(M_LOG2E) * ratio)) - 1) * (mean + fold);
+        }
+        means[axis] = mean;
+        squares += square - mean * mean;
+    }
+    return {{means[0], means[1]}, squares};
 }
 
 } // namespace gr::fbmc_oqam::dsp

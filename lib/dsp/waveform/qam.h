@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dsp/core/common.h"
+#include "dsp/core/simd.h"
 
 #include <array>
 
@@ -37,6 +38,25 @@ public:
     /// ln P(1) / P(0) of each bit, from the distance to its nearest decision boundary.
     /// variance is that of each complex symbol; where it is infinite the result is zero.
     void soft_decide(const cfloat* in, const float* variance, size_t symbols, float* ratios) const;
+    /// The mean and the variance of a symbol whose bits have these ratios.
+    std::pair<cfloat, float> expectation(const float* ratios) const;
+
+    /// Runs loop(bits) with the bits per axis as a constant, so that it can be vectorised.
+    template <class Loop>
+    static void with_axis_bits(int axis_bits, Loop loop)
+    {
+        const auto run = [=](auto bits) { simd::run([=](auto) { loop(bits); }); };
+        switch (axis_bits) {
+        case 1:
+            return run(std::integral_constant<int, 1>{});
+        case 2:
+            return run(std::integral_constant<int, 2>{});
+        case 3:
+            return run(std::integral_constant<int, 3>{});
+        default:
+            return run(std::integral_constant<int, 4>{});
+        }
+    }
 
 private:
     int d_axis_bits;

@@ -10,9 +10,14 @@ namespace {
 using gr::fbmc_oqam::packet_receiver;
 using gr::fbmc_oqam::packet_transmitter;
 
-const uint8_t* bytes_of(const std::string& text)
+dsp::packet_view view_of(const std::string& text)
 {
-    return reinterpret_cast<const uint8_t*>(text.data());
+    return {reinterpret_cast<const uint8_t*>(text.data()), text.size()};
+}
+
+py::bytes bytes_of(dsp::packet_view packet)
+{
+    return {reinterpret_cast<const char*>(packet.bytes), packet.size};
 }
 
 array<cfloat> copy_of(const dsp::aligned_vector<cfloat>& values)
@@ -20,44 +25,114 @@ array<cfloat> copy_of(const dsp::aligned_vector<cfloat>& values)
     return array<cfloat>(py::ssize_t(values.size()), values.data());
 }
 
-/// Runs work(listener). @returns a dictionary for each intact frame.
+/// Runs work(listener). @returns a dictionary for each intact packet.
 template <class Work>
-py::list intact_frames(Work work)
+py::list intact_packets(Work work)
 {
     py::list frames;
     work([&](const dsp::received_frame& frame) {
-        if (frame.is_intact)
+        for (const auto packet : frame.packets)
             frames.append(py::dict(
-                "payload"_a =
-                    py::bytes(reinterpret_cast<const char*>(frame.payload), frame.header.length),
-                "start"_a = frame.start, "snr"_a = frame.view.snr,
+                "payload"_a = bytes_of(packet), "start"_a = frame.start, "snr"_a = frame.view.snr,
                 "carrier_offset"_a = frame.carrier_offset, "clock_offset"_a = frame.clock_offset));
     });
     return frames;
 }
 
+/// One payload of format 2 without the receiver's front: for baselines, and for fuzzing.
+class lone_payload
+{
+public:
+    lone_payload(const dsp::carrier_plan& plan, const dsp::frame_header::bytes& packed)
+        : format(plan, 2), header(unpacked(packed)), layout(plan, header)
+    {
+    }
+
+    py::list decode(const array<float>& ratios)
+    {
+        const dsp::sparse_pilots* pilots = format.pilots_of(header);
+        std::vector<float> soft_bits(ratios.data(), ratios.data() + ratios.size());
+        dsp::require(soft_bits.size() == layout.rows *
+                                             (pilots ? pilots->plan : format.plan).data.size() *
+                                             layout.bits_per_symbol,
+                     "the soft bits must fill the payload's rows");
+        dsp::block_messages messages;
+        messages.reset(layout);
+        dsp::block_codec(pilots).decode(layout, soft_bits.data(), messages);
+        return join(messages);
+    }
+
+    py::list join(const dsp::block_messages& messages)
+    {
+        dsp::require(messages.is_known.size() == layout.blocks &&
+                         messages.bytes.size() == layout.blocks * layout.message_bytes(),
+                     "there must be a message for each block");
+        dsp::packet_chain chain;
+        std::vector<dsp::packet_view> packets;
+        chain.join(header, layout, messages, packets);
+        py::list all;
+        for (const auto packet : packets)
+            all.append(bytes_of(packet));
+        return all;
+    }
+
+    const dsp::frame_format format;
+    const dsp::frame_header header;
+    const dsp::block_layout layout;
+
+private:
+    dsp::frame_header unpacked(const dsp::frame_header::bytes& packed) const
+    {
+        dsp::frame_header found;
+        dsp::require(found.unpack(2, packed) == dsp::frame_header::status::valid &&
+                         format.allows(found),
+                     "no frame has this header");
+        return found;
+    }
+};
+
 void bind_kernels(py::module_& module)
 {
-    std::vector<std::string> names;
-    for (const auto& scheme : dsp::mcs::all())
-        names.push_back(scheme.name());
-    module.attr("mcs_names") = names;
+    module.def("mcs_names", [](uint8_t format) {
+        std::vector<std::string> names;
+        for (dsp::mcs scheme{format, 0}; scheme.index < dsp::mcs::count(format); ++scheme.index)
+            names.push_back(scheme.name());
+        return names;
+    });
     module.attr("max_payload") = dsp::max_payload;
+
+    py::class_<dsp::transmitter_settings>(module, "TransmitterSettings")
+        .def(py::init<double, int, bool>());
 
     using modulator = dsp::packet_modulator;
     py::class_<modulator>(module, "PacketModulator")
-        .def(py::init<const dsp::carrier_plan&, double>())
-        .def("frame",
-             [](modulator& self, const std::string& payload, const std::string& scheme) {
-                 return copy_of(
-                     self.execute(bytes_of(payload), payload.size(), dsp::mcs::named(scheme)));
+        .def(py::init<const dsp::carrier_plan&, const dsp::transmitter_settings&>())
+        .def("add",
+             [](modulator& self, const std::string& packet, const std::string& scheme) {
+                 return self.add(view_of(packet), dsp::mcs::named(scheme));
              })
+        .def_property_readonly("packets", &modulator::packets)
+        .def("header", [](const modulator& self) { return self.header().pack(); })
+        .def("frame", [](modulator& self) { return copy_of(self.execute()); })
         .def("frame_with_header", [](modulator& self, const dsp::frame_header::bytes& header) {
-            return copy_of(self.execute(header.data(), {{}, header.size()}, header));
+            return copy_of(self.execute(header));
         });
 
+    py::class_<lone_payload>(module, "Payload")
+        .def(py::init<const dsp::carrier_plan&, const dsp::frame_header::bytes&>())
+        .def_property_readonly("first_symbol",
+                               [](const lone_payload& self) { return self.format.head_symbols(); })
+        .def_property_readonly(
+            "has_sparse_pilots",
+            [](const lone_payload& self) { return self.header.has_sparse_pilots; })
+        .def("decode", &lone_payload::decode)
+        .def("join",
+             [](lone_payload& self, std::vector<uint8_t> bytes, std::vector<uint8_t> is_known) {
+                 return self.join({std::move(bytes), std::move(is_known)});
+             });
+
     py::class_<dsp::receiver_settings>(module, "ReceiverSettings")
-        .def(py::init<dsp::estimator_settings, dsp::equalizer_settings, int, int>());
+        .def(py::init<dsp::estimator_settings, dsp::equalizer_settings, int, int, int>());
 
     using demodulator = dsp::packet_demodulator;
     py::class_<demodulator>(module, "PacketDemodulator")
@@ -67,13 +142,13 @@ void bind_kernels(py::module_& module)
                  const size_t rows = samples.ndim() == 2 ? samples.shape(0) : 1;
                  dsp::require(rows == self.antennas(), "there must be a row for each antenna");
                  const size_t count = samples.size() / rows;
-                 return intact_frames([&](const auto& listener) {
+                 return intact_packets([&](const auto& listener) {
                      self.execute({samples.data(), samples.data() + count}, count, listener);
                  });
              })
         .def("finish",
              [](demodulator& self) {
-                 return intact_frames([&](const auto& listener) { self.finish(listener); });
+                 return intact_packets([&](const auto& listener) { self.finish(listener); });
              })
         .def("counters", [](const demodulator& self) {
             py::dict counters;
@@ -82,7 +157,7 @@ void bind_kernels(py::module_& module)
             return counters;
         });
 
-    module.def("pseudo_random_bits", dsp::pseudo_random_bits);
+    module.def("pseudo_random_bits", [](size_t count) { return dsp::pseudo_random_bits(count); });
     module.def("interleaver_stride", dsp::stride_for);
 }
 
@@ -95,9 +170,9 @@ void bind_packets(py::module_& module)
     py::class_<packet_transmitter, gr::block, gr::basic_block, std::shared_ptr<packet_transmitter>>(
         module, "PacketTransmitter")
         .def(py::init([](const dsp::carrier_plan& plan, const std::string& scheme, uint64_t gap,
-                         double level_db, const std::string& length_tag) {
+                         const dsp::transmitter_settings& settings, const std::string& length_tag) {
             return gnuradio::make_block_sptr<packet_transmitter>(
-                std::make_unique<dsp::packet_modulator>(plan, level_db), dsp::mcs::named(scheme),
+                std::make_unique<dsp::packet_modulator>(plan, settings), dsp::mcs::named(scheme),
                 gap, length_tag);
         }))
         .def("set_mcs", [](packet_transmitter& self,

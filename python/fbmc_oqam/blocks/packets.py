@@ -37,7 +37,7 @@ class packet_transmitter(_native.PacketTransmitter):
             carrier_plan(profile),
             modem.checked_mcs(mcs),
             modem.checked_gap(gap),
-            checks.number("level_db", level_db),
+            modem.transmitter_settings(level_db),
             length_tag,
         )
 

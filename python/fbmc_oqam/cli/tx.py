@@ -55,8 +55,7 @@ def _record(
     written = recordings.paths_written(arguments.recording, arguments.format)
     link_options.check_apart([arguments.file], written)
     with recordings.writing(arguments.recording, arguments.format, profile) as write:
-        for packet in packets:
-            frame = modulator.frame(packet, mcs)
+        for frame in modem.frames(modulator, packets, mcs):
             write(frame)
             for done in range(0, gap, _SILENCE.size):
                 write(_SILENCE[: gap - done])

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The packet modem's kernels, from users' settings."""
 
+import itertools
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from .. import _native
@@ -9,11 +11,16 @@ from .profile import Profile, carrier_plan
 
 MODULATIONS = {"qpsk": 2, "16qam": 4, "64qam": 6, "256qam": 8}
 """Bits in a symbol."""
-MCS_NAMES = tuple(_native.mcs_names)
+CONVOLUTIONAL_NAMES = tuple(_native.mcs_names(1))
+LDPC_NAMES = tuple(_native.mcs_names(2))
+MCS_NAMES = CONVOLUTIONAL_NAMES + LDPC_NAMES
 DEFAULT_MCS = "qpsk-1/2"
 MAX_PAYLOAD = int(_native.max_payload)
 LEVEL_DB = -14.0
 """Leaves noise-like peaks a chance of 1e-11 a sample to reach full scale."""
+FRAME_SYMBOLS = 256
+PILOTS = ("sparse", "comb")
+RETRIES = 3
 _ONE_THREAD_RATE = 15e6
 
 
@@ -35,8 +42,30 @@ def checked_gap(gap: int) -> int:
     return checks.integer("gap", gap, 0, 10**9)
 
 
-def modulator(profile: Profile) -> Any:
-    return _native.PacketModulator(carrier_plan(profile), LEVEL_DB)
+def transmitter_settings(
+    level_db: float = LEVEL_DB, frame_symbols: int = FRAME_SYMBOLS, pilots: str = PILOTS[0]
+) -> Any:
+    """See ``packet_transmitter``."""
+    return _native.TransmitterSettings(
+        checks.number("level_db", level_db),
+        checks.integer("frame_symbols", frame_symbols),
+        checks.choice("pilots", pilots, PILOTS) == "sparse",
+    )
+
+
+def modulator(profile: Profile, **settings: Any) -> Any:
+    return _native.PacketModulator(carrier_plan(profile), transmitter_settings(**settings))
+
+
+def frames(modulator: Any, packets: Iterable[bytes | None], mcs: str) -> Iterator[Any]:
+    """The packets' frames, each as full as it may be. None says that no packet is waiting."""
+    for packet in itertools.chain(packets, [None]):
+        if packet is not None and modulator.add(packet, mcs):
+            continue
+        if modulator.packets:
+            yield modulator.frame()
+        if packet is not None:
+            modulator.add(packet, mcs)
 
 
 def receiver_settings(
@@ -46,6 +75,7 @@ def receiver_settings(
     threads: int | None,
     antennas: int,
     drive_forgetting: float | None = None,
+    retries: int = RETRIES,
 ) -> tuple[Any, Any]:
     """See ``packet_receiver``."""
     plan = carrier_plan(profile)
@@ -54,7 +84,7 @@ def receiver_settings(
     estimator = receiver.estimator_settings(method, drive_forgetting=drive_forgetting)
     equalizer = receiver.equalizer_settings(profile, taps=taps)
     counts = checks.integer("threads", threads), checks.integer("antennas", antennas)
-    return plan, _native.ReceiverSettings(estimator, equalizer, *counts)
+    return plan, _native.ReceiverSettings(estimator, equalizer, *counts, retries)
 
 
 def demodulator(
@@ -63,5 +93,7 @@ def demodulator(
     taps: int = 1,
     threads: int | None = None,
     antennas: int = 1,
+    retries: int = RETRIES,
 ) -> Any:
-    return _native.PacketDemodulator(*receiver_settings(profile, method, taps, threads, antennas))
+    settings = receiver_settings(profile, method, taps, threads, antennas, retries=retries)
+    return _native.PacketDemodulator(*settings)

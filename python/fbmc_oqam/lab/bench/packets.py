@@ -29,7 +29,7 @@ def _noise(profile: Profile, samples: int) -> Any:
 def _frames(bench: Workbench, profile: Profile, mcs: str, size: int) -> tuple[Path, int]:
     """A recording of frames back to back, and how many there are."""
     modulator, packets = modem.modulator(profile), peers.random_bytes(32 * size).reshape(32, size)
-    sent = np.concatenate([modulator.frame(packet.tobytes(), mcs) for packet in packets])
+    sent = np.concatenate(list(modem.frames(modulator, map(bytes, packets), mcs)))
     piece = sent * np.exp(2j * np.pi * _CARRIER_OFFSET * np.arange(sent.size))
     piece = (piece + _noise(profile, sent.size)).astype(np.complex64)
     path = bench.recording(f"frames-{profile.subcarriers}-{size}", piece, 32e6)

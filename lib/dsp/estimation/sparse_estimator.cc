@@ -1,0 +1,120 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sparse_estimator.h"
+
+#include "dsp/core/averages.h"
+
+namespace gr::fbmc_oqam::dsp {
+namespace {
+
+/// Noise below this share of the signal spoils nothing.
+constexpr float harmless = 1e-3f;
+/// Chance takes an exponential value this far above its mean once in 20,000.
+constexpr float loud = 10;
+
+} // namespace
+
+sparse_estimator::sparse_estimator(const sparse_pilots& pilots, const estimator_settings& settings)
+    : d_pilots(pilots), d_channel(pilots.plan, settings)
+{
+}
+
+float sparse_estimator::unit() const { return std::max(d_noise, harmless * d_level); }
+
+void sparse_estimator::weigh_by_bends()
+{
+    const int rows = d_channel.rows, pilots = d_channel.pilots;
+    // The noise of one reading, if the channel is straight over the three that are nearest.
+    const auto bend = [&](size_t cell, int place, int count, int step) {
+        if (count < 3)
+            return count < 2
+                       ? HUGE_VALF
+                       : power(d_readings[cell] - d_readings[place ? cell - step : cell + step]) /
+                             2;
+        const cfloat* middle = &d_readings[cell] + (std::clamp(place, 1, count - 2) - place) * step;
+        return power(middle[-step] - 2.f * middle[0] + middle[step]) / 6;
+    };
+    for (int row = 0; row < rows; ++row)
+        for (const auto comb : d_pilots.plan.combs)
+            for (int i = 0; i < comb.count; ++i) {
+                const size_t cell = size_t(row) * pilots + comb.first + i;
+                d_in_time[cell] = bend(cell, row, rows, pilots);
+                d_in_frequency[cell] = bend(cell, i, comb.count, 1);
+                d_weights[cell] = power(d_readings[cell]);
+            }
+    d_level = usual_power(d_weights.data(), d_weights.size());
+    d_noise = std::min(usual_power(d_in_time.data(), d_in_time.size()),
+                       usual_power(d_in_frequency.data(), d_in_frequency.size()));
+    d_noise = std::max(d_noise, 1e-6f * d_level) + 1e-36f;
+    for (size_t cell = 0; cell < d_weights.size(); ++cell) {
+        const float ratio = std::min(d_in_time[cell], d_in_frequency[cell]) / unit();
+        d_weights[cell] = d_readings[cell] == cfloat{} ? 0 : ratio > loud ? 0.5f / ratio : 1;
+    }
+}
+
+/// @returns whether the estimate is worth making again.
+bool sparse_estimator::weigh_by_residuals()
+{
+    const int rows = d_channel.rows, pilots = d_channel.pilots;
+    auto& squares = d_in_time;
+    double errors = 0, total = 1e-9;
+    for (size_t cell = 0; cell < squares.size(); ++cell) {
+        squares[cell] =
+            d_weights[cell] > 0 ? power(d_readings[cell] - d_channel.estimates[cell]) : 0;
+        errors += d_weights[cell] == 1 ? d_channel.errors[cell] : 0;
+        total += d_weights[cell] == 1;
+    }
+    // The estimate has taken this share of the noise with it.
+    const float fitted = std::min(errors / (total * d_noise), 0.5), assumed = d_noise;
+    d_noise =
+        std::max(usual_power(squares.data(), squares.size()) / (1 - fitted), 1e-6f * d_level) +
+        1e-36f;
+
+    d_ratios.reshape(rows, pilots);
+    for (int row = 0; row < rows; ++row)
+        std::transform(&squares[row * pilots], &squares[row * pilots] + pilots, d_ratios[row],
+                       [unit = unit()](float square) { return std::min(square / unit, 1e12f); });
+    const bool is_uneven = d_map.execute(d_ratios, rows, pilots);
+    const auto over_noise = [this](float factor) {
+        return factor > 1 ? factor * unit() / d_noise : 1;
+    };
+    std::transform(d_map.row_factors(), d_map.row_factors() + rows, d_channel.row_factors.begin(),
+                   over_noise);
+    std::transform(d_map.column_factors(), d_map.column_factors() + pilots,
+                   d_channel.interference.begin(), over_noise);
+    for (int row = 0; row < rows; ++row)
+        for (int p = 0; p < pilots; ++p) {
+            const float passing = d_ratios[row][p] > loud ? d_ratios[row][p] : 1;
+            if (float& weight = d_weights[row * pilots + p]; weight > 0)
+                weight = 1 / (passing * d_map.row_factors()[row] * d_map.column_factors()[p]);
+        }
+    return is_uneven || (d_noise < assumed / 1.5f && assumed > harmless * d_level);
+}
+
+void sparse_estimator::estimate()
+{
+    spaced_channel& out = d_channel;
+    out.estimator.set_noise_variance(d_noise);
+    if (std::all_of(d_weights.begin(), d_weights.end(), [](float weight) { return weight == 1; }))
+        out.estimator.execute(d_readings.data(), out.rows, out.estimates.data(), out.errors.data());
+    else
+        out.estimator.execute(d_readings.data(), d_weights.data(), out.rows, out.estimates.data(),
+                              out.errors.data());
+}
+
+const spaced_channel& sparse_estimator::execute(const cfloat* vectors, size_t symbols)
+{
+    d_channel.reset(d_pilots.first_symbol, d_pilots.period, int(d_pilots.rows_before(symbols)));
+    d_readings.resize(d_channel.estimates.size());
+    for (auto* table : {&d_weights, &d_in_time, &d_in_frequency})
+        table->resize(d_readings.size());
+    d_pilots.read(vectors, d_channel.rows, {d_readings.data(), size_t(d_channel.pilots)});
+
+    weigh_by_bends();
+    estimate();
+    if (weigh_by_residuals())
+        estimate();
+    d_channel.noise = d_noise / d_pilots.noise_gain();
+    return d_channel;
+}
+
+} // namespace gr::fbmc_oqam::dsp

@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/waveform/sparse_pilots.h"
+#include "noise_map.h"
+#include "spaced_channel.h"
+
+namespace gr::fbmc_oqam::dsp {
+
+/// The channel and the noise of a whole burst, from its sparse pilots.
+///
+/// A reading that lies far off the line between its neighbours, both in time and in frequency, is
+/// given little weight. What the first estimate then leaves of the readings shows the noise more
+/// exactly, and milder interference; if that is news, the channel is estimated again.
+class sparse_estimator
+{
+public:
+    sparse_estimator(const sparse_pilots& pilots, const estimator_settings& settings);
+
+    /// Takes the burst's half-symbol vectors.
+    const spaced_channel& execute(const cfloat* vectors, size_t symbols);
+
+private:
+    void weigh_by_bends();
+    bool weigh_by_residuals();
+    void estimate();
+    /// The variance below which all readings count alike.
+    float unit() const;
+
+    const sparse_pilots& d_pilots;
+    spaced_channel d_channel;
+    noise_map d_map;
+    /// The usual power of a reading, and its usual noise.
+    float d_level = 0, d_noise = 0;
+    std::vector<cfloat> d_readings;
+    std::vector<float> d_weights, d_in_time, d_in_frequency;
+    matrix<float> d_ratios;
+};
+
+} // namespace gr::fbmc_oqam::dsp

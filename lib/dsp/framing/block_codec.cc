@@ -1,0 +1,176 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "block_codec.h"
+
+#include "dsp/coding/crc.h"
+#include "dsp/core/bits.h"
+#include "dsp/core/sequence.h"
+#include "dsp/core/simd.h"
+#include "dsp/waveform/qam.h"
+
+namespace gr::fbmc_oqam::dsp {
+namespace {
+
+/// Twice as many gain 0.05 dB.
+constexpr int most_iterations = 40;
+
+/// Calls use(coded, air, symbol) for each bit of a block: its place among the coded bits, and in
+/// its symbol. The first coded bits, which are the message's own, get the surest bits of both axes.
+template <class Use>
+void for_each_bit(int bits_per_symbol, size_t symbols, Use use)
+{
+    qam::with_axis_bits(bits_per_symbol / 2, [=](auto levels) {
+        for (size_t symbol = 0; symbol < symbols; ++symbol)
+            for (int part = 0; part < 2 * levels; ++part)
+                use(part * symbols + symbol, part % 2 * levels + part / 2, symbol);
+    });
+}
+
+/// In bits, if the ratios are true.
+float information(const float* ratios, size_t count)
+{
+    float sum = 0;
+    simd::run([=, &sum](auto) {
+        float total = 0;
+        // Within 0.02 of one less the entropy.
+#pragma omp simd reduction(+ : total)
+        for (size_t i = 0; i < count; ++i) {
+            const float size = std::min(std::abs(ratios[i]), 20.f), square = size * size;
+            total += square * (1 + 0.06f * square) / (square * (1 + 0.06f * square) + 5.5f);
+        }
+        sum = total;
+    });
+    return sum;
+}
+
+} // namespace
+
+void block_codec::list_cells(size_t count)
+{
+    if (d_cells.size() >= count)
+        return;
+    const size_t width = d_pilots->plan.data.size();
+    const auto& columns = d_pilots->columns;
+    for (size_t place = d_cells.empty() ? 0 : d_cells.back() + 1; d_cells.size() < count; ++place)
+        if (place / width % d_pilots->period != 0 ||
+            !std::binary_search(columns.begin(), columns.end(), place % width))
+            d_cells.push_back(place);
+}
+
+const ldpc_code& block_codec::code_for(size_t message_bits, size_t cells, int bits_per_symbol)
+{
+    auto& code = d_codes[cells % 2];
+    const int coded_bits = cells * bits_per_symbol;
+    if (!code || code->message_bits() != int(message_bits) || code->coded_bits() != coded_bits)
+        code = ldpc_code::fitting(message_bits, coded_bits);
+    return *code;
+}
+
+/// Calls use(block, code) for each that is known, or that is not, with d_places and d_flips set.
+template <class Use>
+void block_codec::for_each_block(const block_layout& layout, const block_messages& messages,
+                                 bool known, Use use)
+{
+    if (d_pilots)
+        list_cells(layout.cells);
+    d_bits.resize(8 * layout.message_bytes());
+    for (size_t group = 0; group < layout.groups; ++group) {
+        const size_t end = layout.first_block(group + 1),
+                     origin = layout.first_cell(layout.first_block(group)),
+                     size = layout.first_cell(end) - origin, stride = stride_for(size);
+        if (d_scrambler.size() < size * layout.bits_per_symbol)
+            d_scrambler = pseudo_random_bits(2 * size * layout.bits_per_symbol);
+        for (size_t block = layout.first_block(group); block < end; ++block) {
+            if (messages.is_known[block] != known)
+                continue;
+            const size_t first = layout.first_cell(block) - origin;
+            d_places.resize(layout.first_cell(block + 1) - origin - first);
+            size_t cell = first * stride % size;
+            for (uint32_t& place : d_places) {
+                place = d_pilots ? d_cells[origin + cell] : origin + cell;
+                cell += stride;
+                cell -= cell >= size ? size : 0;
+            }
+            d_flips = &d_scrambler[first * layout.bits_per_symbol];
+            use(block, code_for(d_bits.size(), d_places.size(), layout.bits_per_symbol));
+        }
+    }
+}
+
+void block_codec::encode(const block_layout& layout, const block_messages& messages,
+                         cfloat* symbols)
+{
+    for_each_block(layout, messages, true, [&](size_t block, const ldpc_code& code) {
+        d_coded.resize(code.coded_bits());
+        d_air.resize(d_coded.size());
+        d_symbols.resize(d_places.size());
+        unpack_bits(&messages.bytes[block * layout.message_bytes()], layout.message_bytes(),
+                    d_bits.data());
+        code.encode(d_bits.data(), d_coded.data());
+        for_each_bit(layout.bits_per_symbol, d_places.size(),
+                     [coded = d_coded.data(), flips = d_flips, air = d_air.data(),
+                      width = layout.bits_per_symbol](size_t from, int bit, size_t symbol) {
+                         air[symbol * width + bit] = coded[from] ^ flips[from];
+                     });
+        qam(layout.bits_per_symbol).map(d_air.data(), d_symbols.size(), d_symbols.data());
+        for (size_t i = 0; i < d_symbols.size(); ++i)
+            symbols[d_places[i]] = d_symbols[i];
+    });
+}
+
+void block_codec::scramble(float* ratios, size_t count) const
+{
+    simd::run([=, flips = d_flips](auto) {
+#pragma omp simd
+        for (size_t i = 0; i < count; ++i)
+            ratios[i] *= 1 - 2 * flips[i];
+    });
+}
+
+block_codec::progress block_codec::decode(const block_layout& layout, float* soft_bits,
+                                          block_messages& messages)
+{
+    progress result;
+    for_each_block(layout, messages, false, [&](size_t block, const ldpc_code& code) {
+        d_ratios.resize(code.coded_bits());
+        float* ratios = d_ratios.data();
+        const auto on_air = [=, places = d_places.data(),
+                             width = layout.bits_per_symbol](int bit, size_t symbol) -> float& {
+            return soft_bits[size_t(places[symbol]) * width + bit];
+        };
+        for_each_bit(layout.bits_per_symbol, d_places.size(),
+                     [=](size_t to, int bit, size_t symbol) { ratios[to] = on_air(bit, symbol); });
+        scramble(ratios, d_ratios.size());
+
+        uint8_t* message = &messages.bytes[block * layout.message_bytes()];
+        const auto outcome = d_decoder.decode(code, ratios, most_iterations, d_bits.data());
+        pack_bits(d_bits.data(), layout.message_bytes(), message);
+        messages.is_known[block] =
+            outcome.is_codeword &&
+            has_crc(message, layout.message_bytes() - layout.crc_bytes, layout.crc_bytes);
+        if (messages.is_known[block])
+            return;
+        ++result.unknown;
+        result.promise =
+            std::max(result.promise, information(ratios, d_ratios.size()) / d_bits.size());
+        d_decoder.beliefs(code, ratios);
+        scramble(ratios, d_ratios.size());
+        for_each_bit(
+            layout.bits_per_symbol, d_places.size(),
+            [=](size_t from, int bit, size_t symbol) { on_air(bit, symbol) = ratios[from]; });
+    });
+    return result;
+}
+
+void block_codec::expect(const block_layout& layout, const float* soft_bits,
+                         const block_messages& messages, cfloat* means, float* variances)
+{
+    encode(layout, messages, means);
+    const qam constellation(layout.bits_per_symbol);
+    for_each_block(layout, messages, false, [&](size_t, const ldpc_code&) {
+        for (const size_t place : d_places)
+            std::tie(means[place], variances[place]) =
+                constellation.expectation(soft_bits + place * layout.bits_per_symbol);
+    });
+}
+
+} // namespace gr::fbmc_oqam::dsp

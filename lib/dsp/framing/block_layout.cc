@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "block_layout.h"
+
+namespace gr::fbmc_oqam::dsp {
+namespace {
+
+/// The longest messages of the graph for high rates, and of that for rates below 2/5.
+constexpr size_t longest_message = 8448 / 8, longest_at_low_rates = 3824 / 8;
+/// Short codes need more SNR. These many bits more make up for it, and cost long frames nothing.
+constexpr size_t allowance = 128;
+/// Of a group, unless the whole frame has fewer.
+constexpr size_t least_cells = 8192;
+
+} // namespace
+
+block_layout::block_layout(const carrier_plan& plan, const frame_header& header)
+    : bits_per_symbol(header.scheme.bits_per_symbol())
+{
+    const auto [numerator, denominator] = header.scheme.rate();
+    const size_t longest = 5 * numerator < 2 * denominator ? longest_at_low_rates : longest_message;
+    blocks = ceil_div(header.length, longest - pointer_bytes - crc_bytes);
+    share = ceil_div(header.length, blocks);
+
+    const size_t needed = ceil_div((8 * blocks * message_bytes() + allowance) * denominator,
+                                   numerator * bits_per_symbol);
+    const size_t data = plan.data.size();
+    if (header.has_sparse_pilots) {
+        // The first and the last row have pilots, so that no row is left to extrapolation.
+        const size_t in_period = data + (sparse_pilots::period - 1) * plan.occupied.size(),
+                     periods = ceil_div(std::max(needed, data + 1) - data, in_period);
+        rows = periods * sparse_pilots::period + 1;
+        cells = periods * in_period + data;
+    } else {
+        rows = ceil_div(needed, data);
+        cells = rows * data;
+    }
+    groups = std::clamp<size_t>(cells / least_cells, 1, blocks);
+}
+
+} // namespace gr::fbmc_oqam::dsp

@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/waveform/sparse_pilots.h"
+#include "frame_header.h"
+
+namespace gr::fbmc_oqam::dsp {
+
+/// How a payload of format 2 is cut into code blocks, and which symbols each gets.
+///
+/// Cells are the payload's data symbols, counted row by row. Blocks are interleaved in groups, so
+/// that a fade or a burst is spread over several, and yet costs no more than its own group.
+class block_layout
+{
+public:
+    /// Around a block's share of the packet_chain: where a packet starts, and a CRC.
+    static constexpr size_t pointer_bytes = 2, crc_bytes = 2;
+
+    /// For the comb's plan, whichever pilots the header names.
+    block_layout(const carrier_plan& plan, const frame_header& header);
+
+    int bits_per_symbol;
+    size_t blocks, share, rows, cells, groups;
+
+    size_t message_bytes() const { return pointer_bytes + share + crc_bytes; }
+    /// Before interleaving. Both go up to one beyond the last.
+    size_t first_cell(size_t block) const { return block * cells / blocks; }
+    size_t first_block(size_t group) const { return group * blocks / groups; }
+};
+
+} // namespace gr::fbmc_oqam::dsp

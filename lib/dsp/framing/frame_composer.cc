@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "frame_composer.h"
+
+#include "dsp/waveform/oqam.h"
+
+namespace gr::fbmc_oqam::dsp {
+namespace {
+
+/// Symbols made at once: what the synthesis bank likes, and no more, to stay in the cache.
+constexpr size_t batch = 2;
+
+std::vector<float> scaled(std::vector<float> taps, double gain)
+{
+    for (float& tap : taps)
+        tap *= gain;
+    return taps;
+}
+
+} // namespace
+
+frame_composer::frame_composer(const frame_format& format, double gain)
+    : d_format(format), d_map(format.plan), d_header_codec(d_map.data_size()),
+      d_bank(d_map.subcarriers(), scaled(format.plan.prototype, gain)),
+      d_header(format.header_symbols * d_map.data_size()), d_halves(2 * batch * d_map.subcarriers())
+{
+}
+
+void frame_composer::fill_head(const frame_header::bytes& packed)
+{
+    d_header_codec.encode({frame_header::size(d_format.version), {}, d_format.header_symbols},
+                          packed.data(), d_header.data());
+    d_map.allocate(d_header.data(), d_format.header_symbols, d_format.preamble_symbols,
+                   std::copy(d_format.preamble.begin(), d_format.preamble.end(), d_vectors.data()));
+}
+
+void frame_composer::execute(const frame_header& header, const frame_header::bytes& packed,
+                             const cfloat* payload, aligned_vector<cfloat>& samples)
+{
+    const size_t size = d_map.subcarriers(), head = d_format.head_symbols(),
+                 symbols = d_format.symbols(header);
+    const sparse_pilots* pilots = d_format.pilots_of(header);
+    if (pilots && !d_writer) {
+        d_sparse_map.emplace(pilots->plan);
+        d_writer.emplace(*pilots);
+    }
+    d_vectors.resize(std::max(d_vectors.size(), symbols * size));
+    fill_head(packed);
+    (pilots ? *d_sparse_map : d_map)
+        .allocate(payload, symbols - head, head, &d_vectors[head * size]);
+    if (pilots)
+        d_writer->execute(d_vectors.data(), symbols);
+
+    samples.resize(d_bank.samples_in(2 * symbols));
+    cfloat* out = samples.data();
+    for (size_t l = 0; l < symbols; l += batch) {
+        const size_t count = std::min(batch, symbols - l), written = d_bank.output_size(2 * count);
+        oqam_stagger(&d_vectors[l * size], count, size, l, d_halves.data());
+        d_bank.execute(d_halves.data(), 2 * count, out);
+        out += written;
+    }
+    d_bank.finish(out);
+}
+
+} // namespace gr::fbmc_oqam::dsp

@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/core/common.h"
+
+namespace gr::fbmc_oqam::dsp {
+
+/// One antenna's channel at the comb's subcarriers, for each half-symbol of a frame.
+class channel_source
+{
+public:
+    static constexpr size_t most_rows = 96;
+
+    /// Valid until the next.
+    struct chunk {
+        size_t rows;
+        /// For each row and pilot, with its error variance.
+        const cfloat* estimates;
+        const float* errors;
+        /// The noise of a subcarrier: in each row, and in most of them.
+        const float* noise;
+        float usual_noise;
+        /// For each pilot, its lasting noise and interference over that.
+        const std::vector<float>& interference;
+        /// See frequency_smoother.
+        const std::vector<float>& delay_profile;
+    };
+
+    virtual ~channel_source() = default;
+    /// Goes to the frame's start.
+    virtual void rewind() = 0;
+    /// All sources of a kind cut a frame alike, into whole symbols.
+    virtual chunk next() = 0;
+};
+
+} // namespace gr::fbmc_oqam::dsp

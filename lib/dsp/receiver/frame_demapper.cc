@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "frame_demapper.h"
+
+namespace gr::fbmc_oqam::dsp {
+
+frame_demapper::frame_demapper(const frame_format& format, const sparse_pilots* pilots,
+                               const receiver_settings& settings)
+    : d_remover(format, pilots, settings.antennas),
+      d_grid(pilots ? pilots->plan : format.plan, pilots, settings.antennas, settings.equalization)
+{
+    for (int antenna = 0; antenna < settings.antennas; ++antenna)
+        if (pilots) {
+            d_estimators.emplace_back(*pilots, settings.estimation);
+            d_tracks.emplace_back(format.plan.pilots.size());
+        } else {
+            d_combs.emplace_back(format.plan, settings.estimation);
+        }
+}
+
+float* frame_demapper::execute(const frame_samples& frame, const frame_grid::shape& field,
+                               frame_view& view)
+{
+    const size_t symbols = field.end_symbol;
+    d_field = field;
+    frame_grid::input in{d_remover.execute(frame, symbols, field.bits_per_symbol), {}, {}};
+    in.beams = d_remover.beams();
+    for (size_t antenna = 0; antenna < d_combs.size(); ++antenna) {
+        d_combs[antenna].set_frame(in.vectors[antenna], 2 * symbols);
+        in.sources[antenna] = &d_combs[antenna];
+    }
+    for (size_t antenna = 0; antenna < d_tracks.size(); ++antenna) {
+        d_tracks[antenna].set_frame(d_estimators[antenna].execute(in.vectors[antenna], symbols),
+                                    2 * symbols);
+        in.sources[antenna] = &d_tracks[antenna];
+    }
+    return execute(in, view);
+}
+
+float* frame_demapper::execute(const frame_grid::input& better, frame_view& view)
+{
+    d_input = better;
+    return d_grid.execute(d_input, d_field, view);
+}
+
+} // namespace gr::fbmc_oqam::dsp

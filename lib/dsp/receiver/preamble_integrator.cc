@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "preamble_integrator.h"
+
+namespace gr::fbmc_oqam::dsp {
+namespace {
+
+constexpr int64_t never = std::numeric_limits<int64_t>::min();
+
+} // namespace
+
+preamble_integrator::preamble_integrator(const frame_format& format,
+                                         const preamble_detector& detector, size_t antennas)
+    : d_detector(detector), d_antennas(antennas), d_size(format.plan.subcarriers),
+      d_windows(int(format.preamble_symbols) - 1), d_ring(next_power_of_two(2 * d_windows + 8))
+{
+    clear();
+}
+
+void preamble_integrator::clear()
+{
+    for (entry& each : d_ring)
+        each.window = never;
+    d_dismissed = never;
+}
+
+preamble_detector::phase_sums preamble_integrator::total(size_t beam, int64_t last, int64_t before)
+{
+    preamble_detector::phase_sums sums{};
+    const size_t mask = d_ring.size() - 1, newest = &slot(last) - d_ring.data();
+    for (int i = 0; i < d_windows && last > before; ++i, last -= d_size)
+        if (const entry& each = d_ring[(newest - i) & mask]; each.window == last)
+            std::transform(sums.begin(), sums.end(), each.sums[beam].begin(), sums.begin(),
+                           std::plus<>());
+    return sums;
+}
+
+preamble_detector::sighting preamble_integrator::add(int64_t window)
+{
+    entry& newest = slot(window);
+    newest.window = window;
+    preamble_detector::sighting best;
+    for (size_t beam = 0; beam < d_antennas; ++beam) {
+        newest.sums[beam] = d_detector.second_sums(beam);
+        const auto sums = total(beam, window, d_dismissed);
+        for (int i = 0; i < d_detector.shifts; ++i) {
+            const float clarity = power(sums[i]) / d_detector.threshold(d_windows);
+            if (clarity > std::max(best.clarity, 1.0f) &&
+                power(total(beam, window - (d_windows + 2) * d_size, never)[i]) <
+                    power(sums[i]) / 4)
+                best = {clarity,
+                        i - d_detector.most_shift,
+                        d_detector.to_centre(sums[i]),
+                        beam,
+                        clarity,
+                        2};
+        }
+    }
+    return best;
+}
+
+} // namespace gr::fbmc_oqam::dsp
