@@ -13,8 +13,28 @@ namespace {
 /// Twice as many gain 0.05 dB.
 constexpr int most_iterations = 40;
 
-/// Calls use(coded, air, symbol) for each bit of a block: its place among the coded bits, and in
-/// its symbol. The first coded bits, which are the message's own, get the surest bits of both axes.
+/// Calls use(sent, coded) with the two places of each of a block's bits. The core's parity is sent
+/// ahead of the message: on the least sure bits of the constellation it would gain 0.1 dB, but
+/// leave ten times the floor of lost blocks.
+template <class Use>
+void in_sent_order(const ldpc_code& code, Use use)
+{
+    const int message = code.systematic_bits(), all = code.coded_bits(),
+              core = std::min(code.core_rows * code.lifting(), all - message);
+    simd::run([=](auto) {
+        const auto part = [=](int sent, int coded, int count) {
+#pragma omp simd
+            for (int i = 0; i < count; ++i)
+                use(sent + i, coded + i);
+        };
+        part(0, message, core);
+        part(core, 0, message);
+        part(core + message, core + message, all - core - message);
+    });
+}
+
+/// Calls use(sent, bit, symbol) for each bit of a block: its place among those sent, and in its
+/// symbol. The first get the surest bits of both axes.
 template <class Use>
 void for_each_bit(int bits_per_symbol, size_t symbols, Use use)
 {
@@ -100,29 +120,45 @@ void block_codec::encode(const block_layout& layout, const block_messages& messa
                          cfloat* symbols)
 {
     for_each_block(layout, messages, true, [&](size_t block, const ldpc_code& code) {
-        d_coded.resize(code.coded_bits());
-        d_air.resize(d_coded.size());
+        for (auto* bits : {&d_coded, &d_sent, &d_air})
+            bits->resize(code.coded_bits());
         d_symbols.resize(d_places.size());
         unpack_bits(&messages.bytes[block * layout.message_bytes()], layout.message_bytes(),
                     d_bits.data());
         code.encode(d_bits.data(), d_coded.data());
+        in_sent_order(code, [to = d_sent.data(), from = d_coded.data(), flips = d_flips](int sent, int coded) {
+            to[sent] = from[coded] ^ flips[sent];
+        });
         for_each_bit(layout.bits_per_symbol, d_places.size(),
-                     [coded = d_coded.data(), flips = d_flips, air = d_air.data(),
-                      width = layout.bits_per_symbol](size_t from, int bit, size_t symbol) {
-                         air[symbol * width + bit] = coded[from] ^ flips[from];
-                     });
+                     [from = d_sent.data(), air = d_air.data(), width = layout.bits_per_symbol](
+                         size_t sent, int bit, size_t symbol) { air[symbol * width + bit] = from[sent]; });
         qam(layout.bits_per_symbol).map(d_air.data(), d_symbols.size(), d_symbols.data());
         for (size_t i = 0; i < d_symbols.size(); ++i)
             symbols[d_places[i]] = d_symbols[i];
     });
 }
 
-void block_codec::scramble(float* ratios, size_t count) const
+void block_codec::gather(const ldpc_code& code, const float* soft_bits, int width)
 {
-    simd::run([=, flips = d_flips](auto) {
-#pragma omp simd
-        for (size_t i = 0; i < count; ++i)
-            ratios[i] *= 1 - 2 * flips[i];
+    d_ratios.resize(code.coded_bits());
+    d_sent_ratios.resize(code.coded_bits());
+    float* as_sent = d_sent_ratios.data();
+    for_each_bit(width, d_places.size(), [=, places = d_places.data()](size_t sent, int bit, size_t symbol) {
+        as_sent[sent] = soft_bits[size_t(places[symbol]) * width + bit];
+    });
+    in_sent_order(code, [=, ratios = d_ratios.data(), flips = d_flips](int sent, int coded) {
+        ratios[coded] = as_sent[sent] * (1 - 2 * flips[sent]);
+    });
+}
+
+void block_codec::scatter(const ldpc_code& code, float* soft_bits, int width)
+{
+    float* as_sent = d_sent_ratios.data();
+    in_sent_order(code, [=, ratios = d_ratios.data(), flips = d_flips](int sent, int coded) {
+        as_sent[sent] = ratios[coded] * (1 - 2 * flips[sent]);
+    });
+    for_each_bit(width, d_places.size(), [=, places = d_places.data()](size_t sent, int bit, size_t symbol) {
+        soft_bits[size_t(places[symbol]) * width + bit] = as_sent[sent];
     });
 }
 
@@ -131,32 +167,20 @@ block_codec::progress block_codec::decode(const block_layout& layout, float* sof
 {
     progress result;
     for_each_block(layout, messages, false, [&](size_t block, const ldpc_code& code) {
-        d_ratios.resize(code.coded_bits());
-        float* ratios = d_ratios.data();
-        const auto on_air = [=, places = d_places.data(),
-                             width = layout.bits_per_symbol](int bit, size_t symbol) -> float& {
-            return soft_bits[size_t(places[symbol]) * width + bit];
-        };
-        for_each_bit(layout.bits_per_symbol, d_places.size(),
-                     [=](size_t to, int bit, size_t symbol) { ratios[to] = on_air(bit, symbol); });
-        scramble(ratios, d_ratios.size());
-
+        gather(code, soft_bits, layout.bits_per_symbol);
         uint8_t* message = &messages.bytes[block * layout.message_bytes()];
-        const auto outcome = d_decoder.decode(code, ratios, most_iterations, d_bits.data());
+        // The CRC alone decides: the message can be right while a few parity bits are stuck.
+        d_decoder.decode(code, d_ratios.data(), most_iterations, d_bits.data());
         pack_bits(d_bits.data(), layout.message_bytes(), message);
         messages.is_known[block] =
-            outcome.is_codeword &&
             has_crc(message, layout.message_bytes() - layout.crc_bytes, layout.crc_bytes);
         if (messages.is_known[block])
             return;
         ++result.unknown;
         result.promise =
-            std::max(result.promise, information(ratios, d_ratios.size()) / d_bits.size());
-        d_decoder.beliefs(code, ratios);
-        scramble(ratios, d_ratios.size());
-        for_each_bit(
-            layout.bits_per_symbol, d_places.size(),
-            [=](size_t from, int bit, size_t symbol) { on_air(bit, symbol) = ratios[from]; });
+            std::max(result.promise, information(d_ratios.data(), d_ratios.size()) / d_bits.size());
+        d_decoder.beliefs(code, d_ratios.data());
+        scatter(code, soft_bits, layout.bits_per_symbol);
     });
     return result;
 }

@@ -39,7 +39,9 @@ private:
                         Use use);
     void list_cells(size_t count);
     const ldpc_code& code_for(size_t message_bits, size_t cells, int bits_per_symbol);
-    void scramble(float* ratios, size_t count) const;
+    /// Between the soft bits and d_ratios, for symbols of `width` bits.
+    void gather(const ldpc_code& code, const float* soft_bits, int width);
+    void scatter(const ldpc_code& code, float* soft_bits, int width);
 
     const sparse_pilots* d_pilots;
     /// Each cell's place among the symbols, if there are pilots between them.
@@ -47,11 +49,11 @@ private:
     /// For the block in hand: its symbols' places, and its part of the scrambler.
     std::vector<uint32_t> d_places;
     const uint8_t* d_flips = nullptr;
-    std::vector<uint8_t> d_scrambler, d_bits, d_coded, d_air;
+    std::vector<uint8_t> d_scrambler, d_bits, d_coded, d_sent, d_air;
     /// A frame's blocks differ by one cell at most.
     std::optional<ldpc_code> d_codes[2];
     ldpc_decoder d_decoder;
-    aligned_vector<float> d_ratios;
+    aligned_vector<float> d_ratios, d_sent_ratios;
     aligned_vector<cfloat> d_symbols;
 };
 

@@ -2,7 +2,7 @@
 """The packet modem."""
 
 from .. import _native
-from ..design import checks, modem, receiver
+from ..design import modem, receiver
 from ..design.profile import Profile, carrier_plan
 from . import LENGTH_TAG
 
