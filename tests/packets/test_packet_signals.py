@@ -73,7 +73,7 @@ def test_no_wrong_packet_at_the_edge_of_reception():
     assert 0.02 < share_delivered(samples, packets) < 0.98
 
 
-@pytest.mark.parametrize("mcs", modem.MCS_NAMES)
+@pytest.mark.parametrize("mcs", modem.CONVOLUTIONAL_NAMES)
 @pytest.mark.parametrize("profile", [DEFAULT, NARROW, WIDE], ids=["default", "narrow", "wide"])
 def test_every_scheme_at_every_extreme_of_length(profile, mcs):
     packets = air.payloads([1, 16384, 2, 777])

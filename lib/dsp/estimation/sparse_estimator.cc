@@ -45,9 +45,18 @@ void sparse_estimator::weigh_by_bends()
     d_noise = std::min(usual_power(d_in_time.data(), d_in_time.size()),
                        usual_power(d_in_frequency.data(), d_in_frequency.size()));
     d_noise = std::max(d_noise, 1e-6f * d_level) + 1e-36f;
-    for (size_t cell = 0; cell < d_weights.size(); ++cell) {
-        const float ratio = std::min(d_in_time[cell], d_in_frequency[cell]) / unit();
-        d_weights[cell] = d_readings[cell] == cfloat{} ? 0 : ratio > loud ? 0.5f / ratio : 1;
+    const auto ratio = [&](size_t row, int p) {
+        return std::min(d_in_time[row * pilots + p], d_in_frequency[row * pilots + p]) / unit();
+    };
+    for (int p = 0; p < pilots; ++p) {
+        // Where most are far off, the others lie on the line only by chance.
+        const float lasting = sampled_median(rows, [&](size_t row) { return ratio(row, p); });
+        const float least = lasting > 2 + 8 / std::sqrt(rows) ? lasting : 0.5f;
+        for (int row = 0; row < rows; ++row)
+            d_weights[row * pilots + p] =
+                d_readings[row * pilots + p] == cfloat{}
+                    ? 0
+                    : 0.5f / std::max(least, ratio(row, p) > loud ? ratio(row, p) : 0);
     }
 }
 

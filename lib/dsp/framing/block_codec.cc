@@ -12,6 +12,8 @@ namespace {
 
 /// Twice as many gain 0.05 dB.
 constexpr int most_iterations = 40;
+/// The share that counts of what a decoder that has failed adds to the soft bits.
+constexpr float trust = 0.5f;
 
 /// Calls use(sent, coded) with the two places of each of a block's bits. The core's parity is sent
 /// ahead of the message: on the least sure bits of the constellation it would gain 0.1 dB, but
@@ -126,12 +128,13 @@ void block_codec::encode(const block_layout& layout, const block_messages& messa
         unpack_bits(&messages.bytes[block * layout.message_bytes()], layout.message_bytes(),
                     d_bits.data());
         code.encode(d_bits.data(), d_coded.data());
-        in_sent_order(code, [to = d_sent.data(), from = d_coded.data(), flips = d_flips](int sent, int coded) {
-            to[sent] = from[coded] ^ flips[sent];
-        });
+        in_sent_order(code, [to = d_sent.data(), from = d_coded.data(), flips = d_flips](
+                                int sent, int coded) { to[sent] = from[coded] ^ flips[sent]; });
         for_each_bit(layout.bits_per_symbol, d_places.size(),
-                     [from = d_sent.data(), air = d_air.data(), width = layout.bits_per_symbol](
-                         size_t sent, int bit, size_t symbol) { air[symbol * width + bit] = from[sent]; });
+                     [from = d_sent.data(), air = d_air.data(),
+                      width = layout.bits_per_symbol](size_t sent, int bit, size_t symbol) {
+                         air[symbol * width + bit] = from[sent];
+                     });
         qam(layout.bits_per_symbol).map(d_air.data(), d_symbols.size(), d_symbols.data());
         for (size_t i = 0; i < d_symbols.size(); ++i)
             symbols[d_places[i]] = d_symbols[i];
@@ -143,9 +146,10 @@ void block_codec::gather(const ldpc_code& code, const float* soft_bits, int widt
     d_ratios.resize(code.coded_bits());
     d_sent_ratios.resize(code.coded_bits());
     float* as_sent = d_sent_ratios.data();
-    for_each_bit(width, d_places.size(), [=, places = d_places.data()](size_t sent, int bit, size_t symbol) {
-        as_sent[sent] = soft_bits[size_t(places[symbol]) * width + bit];
-    });
+    for_each_bit(width, d_places.size(),
+                 [=, places = d_places.data()](size_t sent, int bit, size_t symbol) {
+                     as_sent[sent] = soft_bits[size_t(places[symbol]) * width + bit];
+                 });
     in_sent_order(code, [=, ratios = d_ratios.data(), flips = d_flips](int sent, int coded) {
         ratios[coded] = as_sent[sent] * (1 - 2 * flips[sent]);
     });
@@ -155,11 +159,12 @@ void block_codec::scatter(const ldpc_code& code, float* soft_bits, int width)
 {
     float* as_sent = d_sent_ratios.data();
     in_sent_order(code, [=, ratios = d_ratios.data(), flips = d_flips](int sent, int coded) {
-        as_sent[sent] = ratios[coded] * (1 - 2 * flips[sent]);
+        as_sent[sent] += trust * (ratios[coded] * (1 - 2 * flips[sent]) - as_sent[sent]);
     });
-    for_each_bit(width, d_places.size(), [=, places = d_places.data()](size_t sent, int bit, size_t symbol) {
-        soft_bits[size_t(places[symbol]) * width + bit] = as_sent[sent];
-    });
+    for_each_bit(width, d_places.size(),
+                 [=, places = d_places.data()](size_t sent, int bit, size_t symbol) {
+                     soft_bits[size_t(places[symbol]) * width + bit] = as_sent[sent];
+                 });
 }
 
 block_codec::progress block_codec::decode(const block_layout& layout, float* soft_bits,

@@ -27,7 +27,7 @@ public:
         float promise = 0;
     };
     /// Takes ln P(1) / P(0) of each bit, and tries the blocks that are not yet known. For those
-    /// that fail, it leaves what the decoder believes in place of the soft bits.
+    /// that fail, it moves the soft bits towards what the decoder believes.
     progress decode(const block_layout& layout, float* soft_bits, block_messages& messages);
     /// After that, writes the mean of each symbol, and the variance of those that are not known.
     void expect(const block_layout& layout, const float* soft_bits, const block_messages& messages,

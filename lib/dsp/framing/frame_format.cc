@@ -13,12 +13,15 @@ namespace {
 struct head_rules {
     /// Where in the sequence the signs start.
     size_t first_bit;
-    /// Pairs of neighbouring tones, times the preamble's symbols less one.
+    /// The preamble's steady tones, times its windows. A pilot is a weaker tone, and does not
+    /// count.
     size_t least_sightings;
+    /// Steady tones hardly show where they end, so random symbols on them follow: at least so many.
+    size_t least_marker_cells, least_marker_symbols;
     /// Of the header, whose coded bits are repeated until it outlasts any payload.
     size_t least_header_cells, least_header_symbols;
 };
-constexpr head_rules rules[] = {{0, 0, 160, 1}, {1000, 360, 640, 2}};
+constexpr head_rules rules[] = {{0, 0, 0, 0, 160, 1}, {1000, 200, 60, 2, 640, 2}};
 
 /// With fewer pairs of neighbouring tones, a preamble cannot be told from noise.
 constexpr size_t least_tone_pairs = 18;
@@ -47,15 +50,26 @@ frame_format::frame_format(const carrier_plan& profile, int version)
 
     const head_rules& rule = rules[version - 1];
     const size_t carriers = plan.data.size();
-    preamble_symbols = std::max<size_t>(ceil_div(rule.least_sightings, pairs) + 1, 3);
+    const size_t strong_tones = std::max<size_t>(
+        std::count_if(plan.data.begin(), plan.data.end(), is_tone), tones.size() / 3);
+    steady_symbols = std::max<size_t>(ceil_div(rule.least_sightings, strong_tones) + 1, 3);
+    preamble_symbols = steady_symbols + std::max(ceil_div(rule.least_marker_cells, strong_tones),
+                                                 rule.least_marker_symbols);
     header_symbols =
         std::max(ceil_div(rule.least_header_cells, carriers), rule.least_header_symbols);
 
-    const auto bits = pseudo_random_bits(carriers, rule.first_bit + plan.pilots.size());
+    const size_t steady_cells = steady_symbols * carriers;
     std::vector<cfloat> data(preamble_symbols * carriers);
-    for (size_t i = 0; i < carriers; ++i)
-        for (size_t l = 0; l < preamble_symbols && is_tone(plan.data[i]); ++l)
-            data[l * carriers + i] = cfloat(1, 1) * ((bits[i] + l) % 2 ? -1.f : 1.f);
+    const auto bits = pseudo_random_bits(carriers + 2 * (data.size() - steady_cells),
+                                         rule.first_bit + plan.pilots.size());
+    const auto sign = [&](size_t bit) { return bits[bit] ? -1.f : 1.f; };
+    for (size_t cell = 0; cell < data.size(); ++cell) {
+        const size_t i = cell % carriers, marker_bit = carriers + 2 * (cell - steady_cells);
+        if (is_tone(plan.data[i]))
+            data[cell] = cell < steady_cells
+                             ? cfloat(1, 1) * sign(i) * (cell / carriers % 2 ? -1.f : 1.f)
+                             : cfloat(sign(marker_bit), sign(marker_bit + 1));
+    }
     preamble.resize(preamble_symbols * plan.subcarriers);
     carrier_map(plan).allocate(data.data(), preamble_symbols, 0, preamble.data());
     for (const int k : tones)

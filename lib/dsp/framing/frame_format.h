@@ -21,7 +21,8 @@ public:
     const carrier_plan plan;
     /// The subcarriers of the preamble's tones: every second one. Each has a sign.
     std::vector<int> tones, tone_signs;
-    size_t preamble_symbols, header_symbols;
+    /// Of the preamble's symbols, the first are steady tones.
+    size_t steady_symbols, preamble_symbols, header_symbols;
     /// preamble_symbols QAM vectors, pilots included.
     std::vector<cfloat> preamble;
     /// Format 1 has none.

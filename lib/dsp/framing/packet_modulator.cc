@@ -29,26 +29,26 @@ void set_level(aligned_vector<cfloat>& samples, float gain)
     });
 }
 
-const transmitter_settings& checked(const transmitter_settings& settings)
+size_t frame_symbols(std::optional<int> given, const frame_format& format)
 {
-    require(settings.level_db >= -100 && settings.level_db <= 0, "level_db is ", settings.level_db,
-            "; it must be between -100 and 0");
-    require(settings.frame_symbols >= 1 &&
-                size_t(settings.frame_symbols) <= frame_format::most_symbols,
-            "frame_symbols is ", settings.frame_symbols, "; it must be between 1 and ",
-            frame_format::most_symbols);
-    return settings;
+    const int symbols = given.value_or(std::max<int>(256, 25 * format.head_symbols()));
+    require(symbols >= 1 && size_t(symbols) <= format.most_symbols, "frame_symbols is ", symbols,
+            "; it must be between 1 and ", format.most_symbols);
+    return symbols;
 }
 
 double gain_for(const carrier_plan& plan, double level_db)
 {
+    require(level_db >= -100 && level_db <= 0, "level_db is ", level_db,
+            "; it must be between -100 and 0");
     return std::sqrt(std::pow(10, level_db / 10) * plan.subcarriers / plan.occupied.size());
 }
 
 } // namespace
 
 packet_modulator::packet_modulator(const carrier_plan& plan, const transmitter_settings& settings)
-    : d_settings(checked(settings)), d_formats(plan),
+    : d_formats(plan), d_frame_symbols(frame_symbols(settings.frame_symbols, d_formats[2])),
+      d_may_be_sparse(settings.has_sparse_pilots),
       d_composers{{d_formats[1], gain_for(plan, settings.level_db)},
                   {d_formats[2], gain_for(plan, settings.level_db)}},
       d_field_codec(plan.data.size()),
@@ -62,7 +62,7 @@ frame_header packet_modulator::with_best_pilots(frame_header header) const
     frame_header sparse = header;
     sparse.has_sparse_pilots = true;
     const size_t rows = d_formats[2].payload_symbols(sparse);
-    return d_settings.has_sparse_pilots && rows >= least_sparse_rows &&
+    return d_may_be_sparse && rows >= least_sparse_rows &&
                    rows < d_formats[2].payload_symbols(header)
                ? sparse
                : header;
@@ -82,8 +82,8 @@ bool packet_modulator::add(packet_view packet, mcs scheme)
     }
     const frame_header longer = with_best_pilots(
         {scheme, d_chain.size() + packet.size + packet_chain::overhead, packets() + 1});
-    if (packets() > 0 && (!d_formats[2].allows(longer) ||
-                          d_formats[2].symbols(longer) > size_t(d_settings.frame_symbols)))
+    if (packets() > 0 &&
+        (!d_formats[2].allows(longer) || d_formats[2].symbols(longer) > d_frame_symbols))
         return false;
     d_header = longer;
     d_chain.add(packet);

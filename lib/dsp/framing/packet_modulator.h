@@ -9,8 +9,9 @@ namespace gr::fbmc_oqam::dsp {
 struct transmitter_settings {
     /// The power between the tails, relative to full scale.
     double level_db;
-    /// In format 2, packets share a frame of up to this many symbols.
-    int frame_symbols;
+    /// In format 2, packets share a frame of up to this many symbols. If absent, it is 256, or
+    /// as many more as keep the preamble and the header to 4%.
+    std::optional<int> frame_symbols;
     /// Whether frames of format 2 get sparse pilots, where they are long enough to gain by it.
     bool has_sparse_pilots;
 };
@@ -41,8 +42,9 @@ private:
     void encode_packet(const frame_header::bytes& packed);
     void encode_chain();
 
-    const transmitter_settings d_settings;
     const air_formats d_formats;
+    const size_t d_frame_symbols;
+    const bool d_may_be_sparse;
     frame_composer d_composers[2];
     field_codec d_field_codec;
     /// For the comb, and for sparse pilots.

@@ -36,7 +36,8 @@ void decision_estimator::compare_symbol(const cfloat* received, const cfloat* se
             const cfloat h = d_last[half][bin], residual = received[cell] - h * sent[cell];
             slope += residual * std::conj(sent[cell]) - h * variances[i];
             energy += power(sent[cell]) + variances[i];
-            square += power(residual) + power(h) * variances[i];
+            // Adding the symbol's variance, as for the energy, would hide blocks that can be saved.
+            square += power(residual);
         }
         d_slopes[row][i] = slope;
         d_energies[row][i] = energy;

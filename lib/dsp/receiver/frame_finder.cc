@@ -6,10 +6,10 @@
 namespace gr::fbmc_oqam::dsp {
 namespace {
 
-/// For each format, windows that must fail to beat a sighting before it is followed up.
-constexpr int patience[] = {2, 3};
-/// Of the matcher's candidates.
-constexpr size_t attempts = 3;
+/// For each format: the most times that the matcher runs again, and how many of its candidates are
+/// tried.
+constexpr int realignments[] = {1, 2};
+constexpr size_t attempts[] = {3, 7};
 
 receiver_settings plain_settings(size_t antennas)
 {
@@ -24,7 +24,7 @@ frame_finder::frame_finder(const air_formats& formats, size_t antennas)
     : d_formats(formats), d_size(formats[1].plan.subcarriers), d_repairs(d_size),
       d_detector(formats, antennas), d_integrator(formats[2], d_detector, antennas),
       d_reader(formats[1]), d_matchers{{formats[1], antennas}, {formats[2], antennas}},
-      d_header_decoder(formats[1], antennas),
+      d_timer(formats[2]), d_header_decoder(formats[1], antennas),
       d_demapper(formats[2], nullptr, plain_settings(antennas)),
       d_codec(formats[2].plan.data.size())
 {
@@ -47,6 +47,11 @@ int frame_finder::look_back() const
 {
     const int doubt = d_integrator.windows() + d_matchers[1].candidates;
     return int(d_formats[1].plan.prototype.size()) / 2 + (doubt + 12) * d_size;
+}
+
+int frame_finder::patience() const
+{
+    return 2 + int(format().preamble_symbols - format().steady_symbols) + windows() / 3;
 }
 
 stretch frame_finder::surroundings() const
@@ -96,11 +101,15 @@ preamble_detector::sighting frame_finder::look(const antenna_samples& samples, i
 
 void frame_finder::consider(const preamble_detector::sighting& seen)
 {
-    if (d_best.score == 0 || (seen.format == d_best.format ? seen.score > d_best.score
-                                                           : seen.clarity > d_best.clarity)) {
-        d_best = seen;
-        d_best_window = d_window;
-    }
+    // Without noise, the ramp before a long preamble has the right phases too. Its end is sharp.
+    const float to_beat = d_best.format == 1 ? d_best.score : 0.9f * d_best.score;
+    if (d_best.score > 0 &&
+        !(seen.format == d_best.format ? seen.score > to_beat : seen.clarity > d_best.clarity))
+        return;
+    const float highest = seen.format == d_best.format ? d_best.score : 0;
+    d_best = seen;
+    d_best.score = std::max(seen.score, highest);
+    d_best_window = d_window;
 }
 
 void frame_finder::search(const antenna_samples& samples)
@@ -113,7 +122,7 @@ void frame_finder::search(const antenna_samples& samples)
         seen = look(samples, d_window);
     consider(seen);
     consider(seen_over_time);
-    if (d_window - d_best_window < patience[d_best.format - 1] * d_size) {
+    if (d_window - d_best_window < patience() * d_size) {
         d_window += d_size;
         return;
     }
@@ -128,7 +137,7 @@ void frame_finder::acquire(const antenna_samples& samples, int64_t window,
     // half-symbol it is. Which half-symbol that is, the matcher finds.
     const int hop = d_size / 2, middle = matcher().candidates / 2;
     const double pulse_centre = (format().plan.prototype.size() - 1) / 2.0;
-    const double first_centre = d_size - (format().preamble_symbols + windows() - 1.5) * hop;
+    const double first_centre = d_size - (format().steady_symbols + windows() - 1.5) * hop;
     const double centre = first_centre + std::remainder(seen.to_centre - first_centre, hop);
     const int64_t likely = window + std::llround(centre - pulse_centre);
 
@@ -140,8 +149,10 @@ void frame_finder::acquire(const antenna_samples& samples, int64_t window,
     d_place.offsets.origin = likely;
     align(samples);
     // A window off the preamble's middle gives a poor carrier offset, and that a poor alignment.
-    const int off_centre = d_candidates[0] - middle;
-    if (std::abs(d_offset_left) > 0.04 || std::abs(off_centre) == middle) {
+    for (int again = 0; again < realignments[d_best.format - 1]; ++again) {
+        const int off_centre = d_candidates[0] - middle;
+        if (std::abs(d_offset_left) <= 0.04 && std::abs(off_centre) <= 2 * middle / 3)
+            break;
         d_place.start += off_centre * hop;
         d_place.offsets.frequency += d_offset_left / d_size;
         align(samples);
@@ -182,7 +193,9 @@ bool frame_finder::acquire_again(const antenna_samples& samples)
 
 frame_header::bytes frame_finder::decode_short_header(frame_samples frame)
 {
-    frame.place.offsets.frequency = d_place.offsets.frequency; // The matcher's channel is for that.
+    // The matcher's channel is for the place that it was given.
+    frame.place.offsets.frequency = d_place.offsets.frequency;
+    frame.place.start = candidate_place().start;
     return d_header_decoder.decode(
         d_reader.read(frame, 2 * format().preamble_symbols, 2 * format().header_symbols),
         matcher().estimate(d_candidates[d_attempt]));
@@ -211,11 +224,12 @@ frame_finder::outcome frame_finder::read_header(const antenna_samples& samples)
     for (size_t antenna = 0; antenna < samples.size(); ++antenna)
         offsets.dc[antenna] =
             dc_offset(samples[antenna], d_frame.place.start, d_size, offsets.frequency);
+    d_frame.place.start += d_timer.execute(matcher().last_channel(d_candidates[d_attempt]));
     const frame_samples frame{samples, d_repairs, d_frame.place, needed()};
     const auto status = d_frame.header.unpack(
         d_best.format, d_best.format == 1 ? decode_short_header(frame) : decode_long_header(frame));
     if (status == frame_header::status::damaged) {
-        if (++d_attempt < attempts || acquire_again(samples))
+        if (++d_attempt < attempts[d_best.format - 1] || acquire_again(samples))
             return outcome::none;
         if (d_best.format == 2)
             d_integrator.dismiss(d_best_window);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "echo_timer.h"
 #include "frame_demapper.h"
 #include "header_decoder.h"
 #include "preamble_integrator.h"
@@ -52,6 +53,8 @@ private:
     const preamble_matcher& matcher() const { return d_matchers[d_best.format - 1]; }
     preamble_matcher& matcher() { return d_matchers[d_best.format - 1]; }
     int windows() const { return d_best.format == 1 ? 1 : d_integrator.windows(); }
+    /// Windows that must fail to beat it before it is followed up. The preamble has ended by then.
+    int patience() const;
 
     void resume(int64_t position);
     preamble_detector::windows mended(const antenna_samples& samples, int64_t window);
@@ -75,6 +78,7 @@ private:
     preamble_integrator d_integrator;
     frame_reader d_reader;
     preamble_matcher d_matchers[2];
+    echo_timer d_timer;
     header_decoder d_header_decoder;
     /// Format 2's header outlasts the preamble's channel, so it is decoded as a payload is.
     frame_demapper d_demapper;

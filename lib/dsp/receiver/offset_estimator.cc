@@ -93,10 +93,10 @@ offset_estimator::line offset_estimator::fit_sparse(const pilot_tones& tones)
             const double frequency = fit.mean + fit.slope * (d_plan.pilots[p] - fit.centre);
             common += d_turns[0][p] *= cfloat(std::polar(1.0, -pi * half_symbols * frequency));
         }
-        const double size = std::abs(common) / (tones.rows() - lag);
+        const double size = common.real() / (tones.rows() - lag);
         if (lag == 1)
             alike = size;
-        if (!(size > 0.6 * alike))
+        if (!(size > 0.7 * alike))
             break;
         const line rest = fit_turns(std::arg(common), common, half_symbols);
         fit = {fit.mean + fit.slope * (rest.centre - fit.centre) + rest.mean,

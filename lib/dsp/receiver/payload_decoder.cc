@@ -48,12 +48,18 @@ void payload_decoder::decode_chain(const frame_samples& frame)
     if (!decoder)
         decoder.emplace(d_formats[2], pilots, d_settings);
     const block_layout layout(d_formats[2].plan, header);
-    if (d_messages.is_known.empty())
+    const bool is_first = d_messages.is_known.empty();
+    if (is_first)
         d_messages.reset(layout);
-    decoder->execute(frame, header, layout, d_messages, d_frame.view);
-    report(decoder->offsets());
-    d_frame.view.snr *= pilots ? pilots->power() : 1;
+    decoder->execute(frame, header, layout, d_messages, d_view);
+    const size_t before = d_frame.packets.size();
     d_chain.join(header, layout, d_messages, d_frame.packets);
+    // A repair that gained nothing may have done harm, and must not lower the SNR that is reported.
+    if (is_first || d_frame.packets.size() > before) {
+        std::swap(d_frame.view, d_view);
+        d_frame.view.snr *= pilots ? pilots->power() : 1;
+        report(decoder->offsets());
+    }
 }
 
 const received_frame& payload_decoder::execute(const antenna_samples& samples,

@@ -48,6 +48,7 @@ private:
 
     /// For the comb and for sparse pilots, each made when it is first needed.
     std::optional<chain_decoder> d_chain_decoders[2];
+    frame_view d_view;
     block_messages d_messages;
     packet_chain d_chain;
 };

@@ -11,7 +11,7 @@ constexpr int64_t never = std::numeric_limits<int64_t>::min();
 preamble_integrator::preamble_integrator(const frame_format& format,
                                          const preamble_detector& detector, size_t antennas)
     : d_detector(detector), d_antennas(antennas), d_size(format.plan.subcarriers),
-      d_windows(int(format.preamble_symbols) - 1), d_ring(next_power_of_two(2 * d_windows + 8))
+      d_windows(int(format.steady_symbols) - 1), d_ring(next_power_of_two(3 * d_windows + 16))
 {
     clear();
 }
@@ -42,16 +42,22 @@ preamble_detector::sighting preamble_integrator::add(int64_t window)
     for (size_t beam = 0; beam < d_antennas; ++beam) {
         newest.sums[beam] = d_detector.second_sums(beam);
         const auto sums = total(beam, window, d_dismissed);
+        const auto clarity = [&](int i) {
+            return power(sums[std::clamp(i, 0, d_detector.shifts - 1)]) /
+                   d_detector.threshold(d_windows);
+        };
         for (int i = 0; i < d_detector.shifts; ++i) {
-            const float clarity = power(sums[i]) / d_detector.threshold(d_windows);
-            if (clarity > std::max(best.clarity, 1.0f) &&
-                power(total(beam, window - (d_windows + 2) * d_size, never)[i]) <
-                    power(sums[i]) / 4)
-                best = {clarity,
+            if (clarity(i) <= 1)
+                continue;
+            // A strong tone has the right phase in three bins, and is in the middle one.
+            const float score = clarity(i) + (clarity(i - 1) + clarity(i + 1)) / 2;
+            if (score > best.score && power(total(beam, window - (d_windows + 2) * d_size,
+                                                  never)[i]) < power(sums[i]) / 4)
+                best = {score,
                         i - d_detector.most_shift,
                         d_detector.to_centre(sums[i]),
                         beam,
-                        clarity,
+                        clarity(i),
                         2};
         }
     }

@@ -22,8 +22,11 @@ public:
     /// Takes vectors from one half-symbol before the first candidate.
     /// @returns the candidates, the likeliest first.
     const std::vector<int>& align(per_antenna<cfloat*> vectors);
-    /// The carrier offset that those vectors still have, up to 0.2 subcarriers or more.
+    /// The carrier offset that those vectors still have, up to 0.3 subcarriers.
     double carrier_offset(int candidate) const;
+    /// At the tones, to scale, in the preamble's last piece and the antenna or beam that is
+    /// clearest.
+    const cfloat* last_channel(int candidate) const { return d_clearest->channel[candidate]; }
     /// For each antenna, a row with a value for each tone.
     struct channel_estimate {
         /// h, and the conjugate of R^-1 h, for R the covariance of the noise.

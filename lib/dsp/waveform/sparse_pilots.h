@@ -34,7 +34,8 @@ public:
     cfloat value(size_t pilot, size_t symbol) const
     {
         const size_t row = (symbol - first_symbol) / period % signed_rows;
-        return d_bits[row * columns.size() + pilot] ? cfloat(-1, -1) : cfloat(1, 1);
+        const uint8_t* bits = &d_bits[2 * (row * columns.size() + pilot)];
+        return cfloat(1 - 2 * bits[0], 1 - 2 * bits[1]);
     }
     /// The mean power of a frame with them, over that of its data.
     double power() const { return 1 + 5.0 * columns.size() / (16 * plan.occupied.size()); }

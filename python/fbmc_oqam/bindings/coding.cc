@@ -6,15 +6,15 @@
 
 namespace {
 
-py::tuple decode_ldpc(dsp::ldpc_decoder& self, const dsp::ldpc_code& code, const array<float>& ratios, int most_iterations)
+py::tuple decode_ldpc(dsp::ldpc_decoder& self, const dsp::ldpc_code& code,
+                      const array<float>& ratios, int most_iterations)
 {
-dsp::require(ratios.size() == code.coded_bits(), "there are ", ratios.size(),
-                         " soft values; there must be ", code.coded_bits());
-            auto message = make_array<uint8_t>(code.message_bits());
-            const auto result =
-                self.decode(code, ratios.data(), most_iterations, message.mutable_data());
-            return py::make_tuple(message, result.is_codeword, result.iterations);
-        }
+    dsp::require(ratios.size() == code.coded_bits(), "there are ", ratios.size(),
+                 " soft values; there must be ", code.coded_bits());
+    auto message = make_array<uint8_t>(code.message_bits());
+    const auto result = self.decode(code, ratios.data(), most_iterations, message.mutable_data());
+    return py::make_tuple(message, result.is_codeword, result.iterations);
+}
 
 } // namespace
 
@@ -61,7 +61,8 @@ void bind_coding(py::module_& module)
     py::class_<dsp::ldpc_decoder>(module, "LdpcDecoder")
         .def(py::init<>())
         .def("decode", decode_ldpc)
-        .def("beliefs", [](dsp::ldpc_decoder& self, const ldpc_code& code, const array<float>& ratios, int most_iterations) {
+        .def("beliefs", [](dsp::ldpc_decoder& self, const ldpc_code& code,
+                           const array<float>& ratios, int most_iterations) {
             decode_ldpc(self, code, ratios, most_iterations);
             auto beliefs = make_array<float>(code.coded_bits());
             self.beliefs(code, beliefs.mutable_data());

@@ -18,7 +18,6 @@ DEFAULT_MCS = "qpsk-1/2"
 MAX_PAYLOAD = int(_native.max_payload)
 LEVEL_DB = -14.0
 """Leaves noise-like peaks a chance of 1e-11 a sample to reach full scale."""
-FRAME_SYMBOLS = 256
 PILOTS = ("sparse", "comb")
 RETRIES = 3
 _ONE_THREAD_RATE = 15e6
@@ -43,12 +42,12 @@ def checked_gap(gap: int) -> int:
 
 
 def transmitter_settings(
-    level_db: float = LEVEL_DB, frame_symbols: int = FRAME_SYMBOLS, pilots: str = PILOTS[0]
+    level_db: float = LEVEL_DB, frame_symbols: int | None = None, pilots: str = PILOTS[0]
 ) -> Any:
     """See ``packet_transmitter``."""
     return _native.TransmitterSettings(
         checks.number("level_db", level_db),
-        checks.integer("frame_symbols", frame_symbols),
+        None if frame_symbols is None else checks.integer("frame_symbols", frame_symbols),
         checks.choice("pilots", pilots, PILOTS) == "sparse",
     )
 
