@@ -31,7 +31,7 @@ void set_level(aligned_vector<cfloat>& samples, float gain)
 
 size_t frame_symbols(std::optional<int> given, const frame_format& format)
 {
-    const int symbols = given.value_or(std::max<int>(256, 25 * format.head_symbols()));
+    const int symbols = given.value_or(std::max<int>(300, 30 * format.head_symbols()));
     require(symbols >= 1 && size_t(symbols) <= format.most_symbols, "frame_symbols is ", symbols,
             "; it must be between 1 and ", format.most_symbols);
     return symbols;

@@ -9,8 +9,8 @@ namespace gr::fbmc_oqam::dsp {
 struct transmitter_settings {
     /// The power between the tails, relative to full scale.
     double level_db;
-    /// In format 2, packets share a frame of up to this many symbols. If absent, it is 256, or
-    /// as many more as keep the preamble and the header to 4%.
+    /// In format 2, packets share a frame of up to this many symbols. If absent, it is 300, or
+    /// as many more as keep the preamble and the header to a thirtieth.
     std::optional<int> frame_symbols;
     /// Whether frames of format 2 get sparse pilots, where they are long enough to gain by it.
     bool has_sparse_pilots;
