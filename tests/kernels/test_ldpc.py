@@ -159,6 +159,35 @@ def test_eight_bits_leave_no_floor_above_the_threshold(coded_bits, threshold_db,
         assert np.array_equal(DECODER.decode(code, ratios, 25)[0], message)
 
 
+def test_a_bit_with_two_checks_in_the_core_is_outvoted_however_sure_the_others_are():
+    code = LdpcCode.fitting(3840, 19200)
+    message, ratios = through_noise(code, 3840, 3, 0)
+    bit, Z, sent = 7 * code.lifting, code.lifting, 2.0 * code.encode(message) - 1
+    later = [row[-1, (row == bit).any(axis=0)] for row in checks(code)[4:]]
+    wrong = np.concatenate([[bit], *later]) - 2 * Z
+    ratios[wrong] = -1.5 * sent[wrong]
+    np.testing.assert_array_equal(DECODER.decode(code, ratios, 25)[0], message)
+
+
+@pytest.mark.parametrize(("message_bits", "coded_bits"), [(100, 5000), (4000, 30000)])
+def test_repeated_bits_add_up(message_bits, coded_bits):
+    code = LdpcCode.fitting(message_bits, coded_bits)
+    snr_db = 10 * np.log10(2 * message_bits / coded_bits) + (1.5 if message_bits > 100 else 4.5)
+    message, ratios = through_noise(code, message_bits, snr_db, 0)
+    np.testing.assert_array_equal(DECODER.decode(code, ratios, 40)[0], message)
+
+
+@pytest.mark.parametrize("coded_bits", [2300, 4000, 12000])
+def test_beliefs_are_righter_than_the_channel_on_every_kind_of_bit(coded_bits):
+    code, snr_db = LdpcCode.fitting(2000, coded_bits), {2300: 7, 4000: 2, 12000: -3}[coded_bits]
+    message, ratios = through_noise(code, 2000, snr_db, 0)
+    sent, beliefs = code.encode(message), DECODER.beliefs(code, ratios, 3)
+    for part in np.array_split(np.arange(coded_bits), 2):
+        assert np.sum((beliefs > 0)[part] != sent[part]) < 0.8 * np.sum(
+            (ratios > 0)[part] != sent[part]
+        )
+
+
 @pytest.mark.parametrize("value", [0, np.nan])
 def test_erasures_are_filled_and_nothing_is_no_codeword(value):
     code = LdpcCode.fitting(2000, 4000)

@@ -13,6 +13,8 @@ constexpr int8_t offset = 2;
 /// taking another reply from it must not overflow. With words under three times the replies, what
 /// clipping takes off them makes the decoder oscillate.
 constexpr int8_t most_received = 40, most_reply = 23, most_word = 127 - 2 * most_reply;
+/// After the others, at half the scale, for a word that is nearly right.
+constexpr int last_iterations = 4;
 /// In the core of graph 1, and in any other row.
 constexpr int most_edges = 19, most_edges_in_others = 10;
 constexpr int widest = 4 * simd::max_width;
@@ -143,9 +145,9 @@ int8_t* ldpc_decoder::update(const std::vector<ldpc_code::edge>& row, bool is_co
     return replies;
 }
 
-/// A bit of which nothing is known fails its checks.
+/// Whether at most so many of its checks fail. A bit of which nothing is known fails its own.
 template <int Lanes>
-bool ldpc_decoder::core_holds(const ldpc_code& code) const
+bool ldpc_decoder::core_holds(const ldpc_code& code, int most_faults) const
 {
     using b = bytes<Lanes>;
     const int size = code.lifting();
@@ -159,29 +161,47 @@ bool ldpc_decoder::core_holds(const ldpc_code& code) const
                 signs ^= belief;
                 least = b::min(least, b::abs(belief));
             }
-            int8_t faults[Lanes], any = 0;
+            int8_t faults[Lanes];
+            uint8_t count = 0;
             b::store(faults, signs | (least - 1));
             for (int i = 0; i < std::min(Lanes, size - at); ++i)
-                any |= faults[i];
-            if (any < 0)
+                count += faults[i] < 0;
+            if ((most_faults -= count) < 0)
                 return false;
         }
     return true;
+}
+
+/// A bit with only two checks in the core can stay wrong because their replies are at the limit,
+/// which left one block in a thousand undecoded. Half the scale is twice the limit.
+void ldpc_decoder::halve()
+{
+    for (auto* values : {&d_received, &d_beliefs, &d_replies})
+        for (int8_t& value : *values)
+            value /= 2;
+    d_steps /= 2;
 }
 
 ldpc_decoder::outcome ldpc_decoder::decode(const ldpc_code& code, const float* ratios,
                                            int most_iterations, uint8_t* message)
 {
     load(code, ratios);
+    d_steps = steps;
     outcome result{false, 0};
     simd::run([&](auto unit) {
         constexpr int lanes = 4 * unit.width;
         const int size = code.lifting();
-        for (; !result.is_codeword && result.iterations < most_iterations; ++result.iterations) {
+        for (int end = most_iterations; result.iterations < end;) {
             int8_t* replies = d_replies.data();
             for (const int row : code.schedule())
                 replies = update<lanes>(code.rows()[row], row < code.core_rows, size, replies);
-            result.is_codeword = core_holds<lanes>(code);
+            ++result.iterations;
+            if ((result.is_codeword = core_holds<lanes>(code, 0)))
+                break;
+            if (result.iterations == most_iterations && core_holds<lanes>(code, 4 + size / 16)) {
+                halve();
+                end += last_iterations;
+            }
         }
         for (size_t i = 0; i < d_columns.size(); ++i) {
             const int8_t* beliefs = d_columns[i].beliefs;
@@ -197,7 +217,7 @@ ldpc_decoder::outcome ldpc_decoder::decode(const ldpc_code& code, const float* r
 void ldpc_decoder::beliefs(const ldpc_code& code, float* ratios) const
 {
     const int size = code.lifting(), distinct = code.distinct_bits();
-    const auto as_ratio = [](int belief) { return -belief / steps; };
+    const auto as_ratio = [this](int belief) { return -belief / d_steps; };
     float* parity = std::transform(&d_received[code.unsent_columns * size],
                                    &d_received[code.message_bits()], ratios, as_ratio);
     const int8_t* received = &d_received[code.message_columns() * size];

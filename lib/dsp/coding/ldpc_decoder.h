@@ -18,7 +18,8 @@ public:
     };
 
     /// Reads coded_bits() ratios ln P(1)/P(0), whose scale matters; 0 and NaN are erasures. Writes
-    /// the likeliest message so far, a bit to a byte.
+    /// the likeliest message so far, a bit to a byte. A word that is nearly right after
+    /// most_iterations gets four more.
     outcome decode(const ldpc_code& code, const float* ratios, int most_iterations,
                    uint8_t* message);
     /// Writes what the last decode(), with this code, came to believe of each coded bit, as
@@ -41,9 +42,12 @@ private:
     int8_t* update(const std::vector<ldpc_code::edge>& row, bool is_core, int lifting,
                    int8_t* replies);
     template <int Lanes>
-    bool core_holds(const ldpc_code& code) const;
+    bool core_holds(const ldpc_code& code, int most_faults) const;
+    void halve();
 
     std::vector<column> d_columns;
+    /// In one unit of the natural logarithm.
+    float d_steps = 0;
     /// d_replies has what each check last told each of its bits.
     aligned_vector<int8_t> d_received, d_beliefs, d_replies;
     aligned_vector<float> d_sums;
