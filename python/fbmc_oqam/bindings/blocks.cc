@@ -2,6 +2,7 @@
 #include "arrays.h"
 
 #include "blocks/channel_blocks.h"
+#include "blocks/ldpc_blocks.h"
 #include "blocks/link_blocks.h"
 
 #include <gnuradio/fbmc_oqam/blocks.h>
@@ -16,6 +17,8 @@ void bind_blocks(py::module_& module)
     module.def("qam_mapper", qam_mapper);
     module.def("qam_demapper", qam_demapper);
     module.def("qam_soft_demapper", qam_soft_demapper);
+    module.def("ldpc_encoder", ldpc_encoder);
+    module.def("ldpc_decoder", ldpc_decoder);
     module.def("carrier_allocator", carrier_allocator);
     module.def("carrier_deallocator", carrier_deallocator);
     module.def("true_channel", true_channel);

@@ -1,0 +1,58 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: fbmc_oqam_ldpc_decoder
+label: NR LDPC Decoder
+category: '[FBMC-OQAM]/Stream'
+flags: [python]
+
+parameters:
+  - id: message_bytes
+    label: Message (bytes)
+    dtype: int
+    default: '1056'
+  - id: coded_bytes
+    label: Codeword (bytes)
+    dtype: int
+    default: '2112'
+  - id: iterations
+    label: Most iterations
+    dtype: int
+    default: '40'
+    hide: part
+  - id: length_tag
+    label: Length tag
+    dtype: string
+    default: packet_len
+    category: Advanced
+    hide: part
+
+inputs:
+  - label: in
+    dtype: float
+
+outputs:
+  - label: out
+    dtype: byte
+
+asserts:
+  - ${ 3 <= message_bytes <= 1056 }
+  - ${ 11 * message_bytes <= 10 * coded_bytes <= 163840 }
+  - ${ message_bytes > 36 or 6 * message_bytes + 10 <= 5 * coded_bytes }
+  - ${ 1 <= iterations <= 1000 }
+
+templates:
+  imports: from gnuradio import fbmc_oqam
+  make: |-
+    fbmc_oqam.ldpc_decoder(
+        message_bytes=${message_bytes},
+        coded_bytes=${coded_bytes},
+        iterations=${iterations},
+        length_tag=${length_tag})
+
+documentation: |
+  ln P(1)/P(0) of each coded bit, as the QAM Soft Demapper gives it, to packed bytes. The scale matters, so give the demapper true variances.
+
+  A message whose parity checks fail has the tag ldpc_failed on its first byte.
+
+  A burst that starts with the length tag is handled afresh and leaves whole, with its new length.
+
+file_format: 1
