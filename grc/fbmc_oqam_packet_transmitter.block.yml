@@ -21,11 +21,43 @@ parameters:
     label: Modulation
     dtype: string
     default: qpsk-1/2
-    options: [qpsk-1/2, qpsk-2/3, qpsk-3/4, qpsk, 16qam-1/2, 16qam-2/3, 16qam-3/4, 16qam, 64qam-1/2, 64qam-2/3,
-      64qam-3/4, 64qam, 256qam-1/2, 256qam-2/3, 256qam-3/4, 256qam]
-    option_labels: ['QPSK, rate 1/2', 'QPSK, rate 2/3', 'QPSK, rate 3/4', 'QPSK, uncoded', '16-QAM, rate 1/2', '16-QAM,
-        rate 2/3', '16-QAM, rate 3/4', '16-QAM, uncoded', '64-QAM, rate 1/2', '64-QAM, rate 2/3', '64-QAM, rate
-        3/4', '64-QAM, uncoded', '256-QAM, rate 1/2', '256-QAM, rate 2/3', '256-QAM, rate 3/4', '256-QAM, uncoded']
+    options: [qpsk-1/2, qpsk-2/3, qpsk-3/4, qpsk, 16qam-1/2, 16qam-2/3, 16qam-3/4, 16qam, 64qam-1/2,
+      64qam-2/3, 64qam-3/4, 64qam, 256qam-1/2, 256qam-2/3, 256qam-3/4, 256qam, ldpc-qpsk-1/5,
+      ldpc-qpsk-1/4, ldpc-qpsk-3/10, ldpc-qpsk-3/8, ldpc-qpsk-3/7, ldpc-qpsk-1/2, ldpc-qpsk-4/7,
+      ldpc-qpsk-2/3, ldpc-qpsk-3/4, ldpc-16qam-3/7, ldpc-16qam-1/2, ldpc-16qam-4/7, ldpc-16qam-5/8,
+      ldpc-16qam-7/10, ldpc-16qam-3/4, ldpc-64qam-6/11, ldpc-64qam-3/5, ldpc-64qam-2/3,
+      ldpc-64qam-7/10, ldpc-64qam-3/4, ldpc-64qam-4/5, ldpc-64qam-5/6, ldpc-256qam-2/3,
+      ldpc-256qam-5/7, ldpc-256qam-3/4, ldpc-256qam-4/5, ldpc-256qam-5/6, ldpc-256qam-7/8,
+      ldpc-256qam-9/10]
+    option_labels: ['QPSK, rate 1/2', 'QPSK, rate 2/3', 'QPSK, rate 3/4', 'QPSK, uncoded',
+      '16-QAM, rate 1/2', '16-QAM, rate 2/3', '16-QAM, rate 3/4', '16-QAM, uncoded',
+      '64-QAM, rate 1/2', '64-QAM, rate 2/3', '64-QAM, rate 3/4', '64-QAM, uncoded',
+      '256-QAM, rate 1/2', '256-QAM, rate 2/3', '256-QAM, rate 3/4', '256-QAM, uncoded',
+      'QPSK, LDPC 1/5', 'QPSK, LDPC 1/4', 'QPSK, LDPC 3/10', 'QPSK, LDPC 3/8', 'QPSK, LDPC 3/7',
+      'QPSK, LDPC 1/2', 'QPSK, LDPC 4/7', 'QPSK, LDPC 2/3', 'QPSK, LDPC 3/4', '16-QAM, LDPC 3/7',
+      '16-QAM, LDPC 1/2', '16-QAM, LDPC 4/7', '16-QAM, LDPC 5/8', '16-QAM, LDPC 7/10',
+      '16-QAM, LDPC 3/4', '64-QAM, LDPC 6/11', '64-QAM, LDPC 3/5', '64-QAM, LDPC 2/3',
+      '64-QAM, LDPC 7/10', '64-QAM, LDPC 3/4', '64-QAM, LDPC 4/5', '64-QAM, LDPC 5/6',
+      '256-QAM, LDPC 2/3', '256-QAM, LDPC 5/7', '256-QAM, LDPC 3/4', '256-QAM, LDPC 4/5',
+      '256-QAM, LDPC 5/6', '256-QAM, LDPC 7/8', '256-QAM, LDPC 9/10']
+    hide: ${ 'none' if snr_db is None else 'all' }
+  - id: snr_db
+    label: Or for an SNR (dB)
+    dtype: raw
+    default: None
+    hide: ${ 'part' if snr_db is None else 'none' }
+  - id: frame_symbols
+    label: Longest frame (symbols)
+    dtype: raw
+    default: None
+    hide: part
+  - id: pilots
+    label: Pilots
+    dtype: enum
+    default: sparse
+    options: [sparse, comb]
+    option_labels: [Sparse, 'Comb, for very fast fading']
+    hide: part
   - id: gap
     label: Gap (samples)
     dtype: int
@@ -61,6 +93,8 @@ asserts:
   - ${ profile.pilot_pattern == 'comb' }
   - ${ 0 <= gap <= 10**9 }
   - ${ -100 <= level_db <= 0 }
+  - ${ snr_db is None or -1000 < snr_db < 1000 }
+  - ${ frame_symbols is None or 1 <= frame_symbols <= 4096 }
 
 templates:
   imports: from gnuradio import fbmc_oqam
@@ -70,12 +104,20 @@ templates:
         mcs=${mcs},
         gap=${gap},
         level_db=${level_db},
-        length_tag=${length_tag})
+        length_tag=${length_tag},
+        snr_db=${snr_db},
+        frame_symbols=${frame_symbols},
+        pilots='${pilots}')
   callbacks:
     - set_mcs(${mcs})
+    - set_snr_db(${snr_db})
 
 documentation: |
   Packets of 1 to 16384 bytes to bursts of samples, which stay within full scale. The modulation can change while it runs; the receiver reads it from each frame.
+
+  The LDPC schemes are air format 2, which needs less SNR and lets the packets that are waiting share a frame. Give an SNR to get the fastest of them that holds there in white noise; allow 6 dB for fading. An mcs key in a PDU sets the scheme for that packet.
+
+  Longest frame and Pilots are for format 2. None is 300 symbols, or more on a narrow profile.
 
   Each burst carries the length tag, tx_sob and tx_eob, and the packet's tx_time if it had one, so it can go straight to a USRP Sink. Nothing else of the input's tags or metadata goes through.
 

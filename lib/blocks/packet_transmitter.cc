@@ -6,14 +6,15 @@
 namespace gr::fbmc_oqam {
 namespace {
 
-struct uhd_keys {
+struct tag_keys {
     pmt::pmt_t start = pmt::intern("tx_sob"), end = pmt::intern("tx_eob"),
-               time = pmt::intern("tx_time");
+               time = pmt::intern("tx_time"), scheme = pmt::intern("mcs"),
+               index = pmt::intern("sample_index");
 };
 
-const uhd_keys& keys()
+const tag_keys& keys()
 {
-    static const uhd_keys all;
+    static const tag_keys all;
     return all;
 }
 
@@ -39,13 +40,37 @@ bool packet_transmitter::accepts(size_t length)
     return false;
 }
 
+template <class Value>
+packet_transmitter::packet packet_transmitter::wishes(Value value)
+{
+    packet asked;
+    if (const pmt::pmt_t time = value(keys().time); as_time(time))
+        asked.time = time;
+    else if (!pmt::is_null(time))
+        d_logger->error("ignored a tx_time; it must be (whole seconds, fraction)");
+    // A packet that is relayed from a receiver tells how it came, and not how it is to go on.
+    const pmt::pmt_t name = value(keys().scheme);
+    if (pmt::is_null(name) || !pmt::is_null(value(keys().index)))
+        return asked;
+    if (pmt::is_symbol(name))
+        asked.scheme = dsp::mcs::find(pmt::symbol_to_string(name));
+    if (!asked.scheme)
+        d_logger->error("ignored the mcs {:.40}; it must be a name such as ldpc-qpsk-1/2",
+                        pmt::write_string(name));
+    return asked;
+}
+
 void packet_transmitter::queue(const pmt::pmt_t& pdu)
 {
     if (!pmt::is_pair(pdu) || !pmt::is_u8vector(pmt::cdr(pdu))) {
         ++d_refused;
         d_logger->error("dropped a message; it must be a PDU of bytes");
     } else if (accepts(pmt::length(pmt::cdr(pdu)))) {
-        d_pdus.push_back(pdu);
+        d_pdus.push_back(wishes([metadata = pmt::car(pdu)](const pmt::pmt_t& key) {
+            return pmt::is_dict(metadata) ? pmt::dict_ref(metadata, key, pmt::PMT_NIL)
+                                          : pmt::PMT_NIL;
+        }));
+        d_pdus.back().bytes = pmt::cdr(pdu);
     }
 }
 
@@ -53,12 +78,13 @@ void packet_transmitter::begin_stream()
 {
     d_burst_done = d_burst_size;
     d_gathered.clear();
-    d_missing = 0;
+    d_streamed.clear();
+    d_missing = d_streamed_bytes = 0;
 }
 
 void packet_transmitter::forecast(int, gr_vector_int& required)
 {
-    const bool has_work = d_burst_done < d_burst_size || !d_pdus.empty() ||
+    const bool has_work = d_burst_done < d_burst_size || !d_pdus.empty() || !d_streamed.empty() ||
                           (!d_gathered.empty() && input_has_ended());
     std::fill(required.begin(), required.end(), has_work ? 0 : 1);
 }
@@ -70,15 +96,15 @@ size_t packet_transmitter::gather(const uint8_t* bytes, size_t from, size_t avai
     size_t end = std::min(available, from + (d_missing ? d_missing : dsp::max_payload));
     get_tags_in_window(d_tags, 0, from, from + 1, d_length_key);
     if (!d_tags.empty()) {
-        d_missing = 0;
-        if (!d_gathered.empty()) // The last packet was shorter than its tag said.
-            return from;
+        end_gathering(); // The last packet may have been shorter than its tag said.
         const size_t length = as_count(d_tags.front().value).value_or(0);
         d_has_warned = !accepts(length);
         d_missing = d_has_warned ? 0 : length;
         end = std::min(available, from + std::max<size_t>(d_missing, 1));
-        get_tags_in_window(d_tags, 0, from, from + 1, keys().time);
-        d_gathered_time = d_tags.empty() ? pmt::PMT_NIL : d_tags.front().value;
+        d_gathered_wishes = wishes([&](const pmt::pmt_t& key) {
+            get_tags_in_window(d_tags, 0, from, from + 1, key);
+            return d_tags.empty() ? pmt::PMT_NIL : d_tags.front().value;
+        });
     }
     get_tags_in_window(d_tags, 0, from + 1, end, d_length_key);
     for (const gr::tag_t& tag : d_tags)
@@ -86,7 +112,8 @@ size_t packet_transmitter::gather(const uint8_t* bytes, size_t from, size_t avai
 
     if (d_missing > 0) {
         d_gathered.insert(d_gathered.end(), bytes + from, bytes + end);
-        d_missing -= end - from;
+        if ((d_missing -= end - from) == 0)
+            end_gathering();
     } else if (!std::exchange(d_has_warned, true)) {
         d_logger->error("dropping bytes; each packet must start with a {} tag",
                         pmt::symbol_to_string(d_length_key));
@@ -94,21 +121,48 @@ size_t packet_transmitter::gather(const uint8_t* bytes, size_t from, size_t avai
     return end;
 }
 
-void packet_transmitter::begin_burst(const uint8_t* payload, size_t length, const pmt::pmt_t& time,
-                                     uint64_t offset)
+void packet_transmitter::end_gathering()
 {
-    d_kernel->add({payload, length}, d_scheme);
+    d_missing = 0;
+    if (d_gathered.empty())
+        return;
+    d_streamed.push_back(d_gathered_wishes);
+    d_streamed.back().bytes = pmt::init_u8vector(d_gathered.size(), d_gathered);
+    d_streamed_bytes += d_gathered.size();
+    d_gathered.clear();
+}
+
+/// The input's buffer may be smaller than a frame, so packets are taken from it ahead of their
+/// turn.
+bool packet_transmitter::wants_bytes() const
+{
+    return d_streamed.empty() ||
+           (d_streamed.size() < dsp::frame_header::most_packets &&
+            d_streamed_bytes < d_kernel->most_bytes(d_streamed.front().scheme.value_or(d_scheme)));
+}
+
+/// Sends the first packet, and as many more as can share its frame.
+void packet_transmitter::begin_burst(std::deque<packet>& waiting, uint64_t offset)
+{
+    const auto time = as_time(waiting.front().time);
+    const dsp::mcs usual = d_scheme;
+    do {
+        size_t size;
+        const uint8_t* bytes = pmt::u8vector_elements(waiting.front().bytes, size);
+        if (!d_kernel->add({bytes, size}, waiting.front().scheme.value_or(usual)))
+            break;
+        d_streamed_bytes -= &waiting == &d_streamed ? size : 0;
+        waiting.pop_front();
+    } while (!waiting.empty() && pmt::is_null(waiting.front().time));
+    d_sent += d_kernel->packets();
     d_frame = &d_kernel->execute();
     d_burst_size = d_frame->size() + d_gap;
     d_burst_done = 0;
-    ++d_sent;
     // Nothing else of the input goes on: a USRP sink would act on tx_freq and tx_command.
     add_item_tag(0, offset, d_length_key, pmt::from_long(d_burst_size));
     add_item_tag(0, offset, keys().start, pmt::PMT_T);
-    if (const auto when = as_time(time))
-        add_item_tag(0, offset, keys().time, from_time(when->first, when->second));
-    else if (!pmt::is_null(time))
-        d_logger->error("ignored a tx_time; it must be (whole seconds, fraction)");
+    if (time)
+        add_item_tag(0, offset, keys().time, from_time(time->first, time->second));
     add_item_tag(0, offset + d_burst_size - 1, keys().end, pmt::PMT_T);
 }
 
@@ -121,10 +175,12 @@ int packet_transmitter::general_work(int space, gr_vector_int& available,
 
     const size_t offered = in.empty() ? 0 : available[0];
     if (!d_gathered.empty() && offered == 0 && input_has_ended())
-        d_missing = 0;
+        end_gathering();
     cfloat* samples = static_cast<cfloat*>(out[0]);
     size_t written = 0, taken = 0;
     while (written < size_t(space)) {
+        while (taken < offered && wants_bytes())
+            taken = gather(static_cast<const uint8_t*>(in[0]), taken, offered);
         if (d_burst_done < d_burst_size) {
             const size_t count = std::min<uint64_t>(space - written, d_burst_size - d_burst_done);
             const size_t from = std::min<uint64_t>(d_burst_done, d_frame->size());
@@ -133,21 +189,8 @@ int packet_transmitter::general_work(int space, gr_vector_int& available,
                         0);
             written += count;
             d_burst_done += count;
-        } else if (!d_gathered.empty() && d_missing == 0) {
-            begin_burst(d_gathered.data(), d_gathered.size(), d_gathered_time,
-                        nitems_written(0) + written);
-            d_gathered.clear();
-        } else if (!d_pdus.empty()) {
-            const pmt::pmt_t metadata = pmt::car(d_pdus.front());
-            size_t length;
-            const uint8_t* payload = pmt::u8vector_elements(pmt::cdr(d_pdus.front()), length);
-            const pmt::pmt_t time = pmt::is_dict(metadata)
-                                        ? pmt::dict_ref(metadata, keys().time, pmt::PMT_NIL)
-                                        : pmt::PMT_NIL;
-            begin_burst(payload, length, time, nitems_written(0) + written);
-            d_pdus.pop_front();
-        } else if (taken < offered) {
-            taken = gather(static_cast<const uint8_t*>(in[0]), taken, offered);
+        } else if (!d_pdus.empty() || !d_streamed.empty()) {
+            begin_burst(d_pdus.empty() ? d_streamed : d_pdus, nitems_written(0) + written);
         } else {
             break;
         }

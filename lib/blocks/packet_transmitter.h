@@ -25,12 +25,24 @@ public:
                      gr_vector_void_star& out) override;
 
 private:
+    /// A packet that waits, and what its metadata or its tags asked for.
+    struct packet {
+        /// A u8 vector.
+        pmt::pmt_t bytes = pmt::PMT_NIL;
+        pmt::pmt_t time = pmt::PMT_NIL;
+        std::optional<dsp::mcs> scheme;
+    };
+
     void begin_stream() override;
     void queue(const pmt::pmt_t& pdu);
     bool accepts(size_t length);
+    /// value(key) gives that metadata or tag, or nil.
+    template <class Value>
+    packet wishes(Value value);
     size_t gather(const uint8_t* bytes, size_t from, size_t available);
-    void begin_burst(const uint8_t* payload, size_t length, const pmt::pmt_t& time,
-                     uint64_t offset);
+    void end_gathering();
+    bool wants_bytes() const;
+    void begin_burst(std::deque<packet>& waiting, uint64_t offset);
 
     const pmt::pmt_t d_port = pmt::intern("pdus"), d_length_key;
     std::unique_ptr<dsp::packet_modulator> d_kernel;
@@ -38,11 +50,14 @@ private:
     std::atomic<dsp::mcs> d_scheme;
     std::atomic<uint64_t> d_sent{0}, d_refused{0};
     /// PDUs wait here: a port's own queue drops all but the last few thousand.
-    std::deque<pmt::pmt_t> d_pdus;
+    std::deque<packet> d_pdus;
+    /// Those of the stream, as far as one frame could take them, and their bytes.
+    std::deque<packet> d_streamed;
+    size_t d_streamed_bytes = 0;
 
-    /// The packet that is arriving as a stream, its tx_time, and how many bytes are to come.
+    /// The packet that is arriving as a stream, its wishes, and how many bytes are to come.
     std::vector<uint8_t> d_gathered;
-    pmt::pmt_t d_gathered_time = pmt::PMT_NIL;
+    packet d_gathered_wishes;
     size_t d_missing = 0;
     bool d_has_warned = false;
     std::vector<gr::tag_t> d_tags;

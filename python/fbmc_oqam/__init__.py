@@ -14,6 +14,7 @@ except ImportError as error:
     ) from error
 
 from .blocks.channels import idealised_subcarrier_channel, rayleigh_ar_channel, true_channel
+from .blocks.coding import ldpc_decoder, ldpc_encoder
 from .blocks.error_counter import bit_error_counter
 from .blocks.ofdm import ofdm_receiver
 from .blocks.packets import packet_receiver, packet_transmitter
@@ -32,6 +33,7 @@ from .blocks.waveform import (
 from .design.delay_profiles import delay_profile
 from .design.profile import Profile
 from .design.prototypes import hermite, iota, phydyas, root_raised_cosine
+from .design.schemes import mcs_for_snr, snr_for_mcs
 from .estimation import estimate_pilots
 from .ofdm.em import EmReceiver
 from .ofdm.tracking import TrackingReceiver
@@ -55,6 +57,9 @@ __all__ = [
     "idealised_subcarrier_channel",
     "interpolating_equalizer",
     "iota",
+    "ldpc_decoder",
+    "ldpc_encoder",
+    "mcs_for_snr",
     "ofdm_receiver",
     "oqam_postprocessor",
     "oqam_preprocessor",
@@ -66,6 +71,7 @@ __all__ = [
     "qam_soft_demapper",
     "rayleigh_ar_channel",
     "root_raised_cosine",
+    "snr_for_mcs",
     "synthesis_filterbank",
     "true_channel",
 ]

@@ -52,6 +52,8 @@ BAD = [
     ("rayleigh_ar_channel", {"doppler": "70"}, "0 <= doppler <= 0.5"),
     ("rayleigh_ar_channel", {"powers_db": "[0]"}, "len(powers_db) == len(delays)"),
     ("packet_transmitter", {"gap": "-1"}, "0 <= gap"),
+    ("packet_transmitter", {"frame_symbols": "0"}, "1 <= frame_symbols"),
+    ("ldpc_decoder", {"coded_bytes": "1100"}, "11 * message_bytes"),
     ("packet_receiver", {"profile": "fbmc_oqam.Profile(pilot_pattern='block')"}, "== 'comb'"),
     ("ofdm_vsso_receiver", {"observation_length": "2"}, "observation_length in"),
     ("ofdm_em_receiver", {"users": "4"}, "first_pilots < subcarriers // users"),
@@ -121,7 +123,9 @@ def test_every_argument_is_a_parameter_with_the_same_default(companion):
         "estimate_pilots",
         "hermite",
         "iota",
+        "mcs_for_snr",
         "phydyas",
+        "snr_for_mcs",
         "root_raised_cosine",
     }
     assert used == set(fbmc_oqam.__all__) - no_blocks
@@ -133,7 +137,7 @@ def test_every_argument_is_a_parameter_with_the_same_default(companion):
         ("dual_kalman_estimator", "method", receiver.METHODS),
         ("packet_receiver", "method", receiver.METHODS),
         ("interpolating_equalizer", "interpolation", receiver.INTERPOLATIONS),
-        ("packet_transmitter", "mcs", modem.MCS_NAMES),
+        ("packet_transmitter", "mcs", modem.CONVOLUTIONAL_NAMES + modem.LDPC_NAMES),
         ("profile", "pilot_pattern", patterns.PATTERNS),
         ("profile", "cancellation", patterns.CANCELLATIONS),
     ],

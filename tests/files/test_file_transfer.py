@@ -5,6 +5,8 @@ import contextlib
 import io
 import json
 import re
+import subprocess
+import sys
 import tarfile
 
 import air
@@ -65,6 +67,47 @@ def test_extreme_sizes(run, tmp_path, size, packet_size):
     (tmp_path / "in").write_bytes(DATA[:size])
     run(f"tx in r.cf32 --packet-size {packet_size}")
     assert run("rx r.cf32 out")[0] == 0 and (tmp_path / "out").read_bytes() == DATA[:size]
+
+
+@pytest.mark.parametrize(
+    ("flags", "mcs"),
+    [
+        ("--snr -40", "ldpc-qpsk-1/5"),
+        ("--snr=7.5 --frame-symbols 50 --pilots COMB", "ldpc-16qam-1/2"),
+        ("--mcs LDPC-256qam-9/10 --profile wide", "ldpc-256qam-9/10"),
+    ],
+)
+def test_a_file_comes_back_in_format_2_with_no_flag_for_it(run, tmp_path, flags, mcs):
+    _, sent, _ = run(f"tx in r --packet-size 500 {flags}")
+    status, received, _ = run("rx r out")
+    assert (status, sent["mcs"], sent["packets"], received["packets_ok"]) == (0, mcs, 40, 40)
+    assert (tmp_path / "out").read_bytes() == DATA
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--snr nan", "--snr is nan"),
+        ("--snr 3 --frame-symbols 0", "frame_symbols is 0"),
+        ("--pilots comb", "--pilots is for air format 2"),
+    ],
+)
+def test_bad_settings_of_format_2_are_refused(run, tmp_path, flags, message):
+    status, _, error = run(f"tx in r.cf32 {flags}")
+    assert status == 2 and message in error and not (tmp_path / "r.cf32").exists()
+
+
+def test_a_slow_pipe_gets_its_packets_sent_without_waiting_for_a_full_frame():
+    words = [sys.executable, "-m", "gnuradio.fbmc_oqam.cli", "tx", "-", "-", "--snr=15"]
+    (frame,) = air.frames(Profile(), [bytes(1519)] * 2, "ldpc-64qam-7/10")
+    with subprocess.Popen(words, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+        process.stdin.write(
+            DATA[:4500]
+        )  # The third may be the last, which it must know to send it.
+        process.stdin.flush()
+        samples = np.frombuffer(process.stdout.read(frame.nbytes), np.complex64)
+        process.communicate()
+    assert b"".join(x[19:] for x in air.delivered(Profile(), samples)) == DATA[:3000]
 
 
 def test_standard_streams_carry_only_the_data():

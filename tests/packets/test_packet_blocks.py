@@ -147,6 +147,60 @@ def test_bursts_carry_what_a_usrp_needs_and_nothing_else(is_stream):
     ]
 
 
+@pytest.mark.parametrize("is_stream", [False, True])
+def test_waiting_packets_share_frames_as_their_metadata_allows(is_stream):
+    packets, fast = air.payloads([100] * 9), pmt.intern("ldpc-64qam-3/4")
+    metadata = {
+        2: {"mcs": fast},
+        3: {"mcs": fast},
+        4: {"mcs": pmt.intern("qpsk")},
+        6: {"mcs": pmt.intern("nonsense")},
+        7: {"tx_time": uhd_time(7, 0.25)},
+        8: {"mcs": fast, "sample_index": pmt.from_uint64(5)},
+    }
+    transmitter = fbmc_oqam.packet_transmitter(DEFAULT, snr_db=7.5)
+    if is_stream:
+        graph = gr.top_block()
+        tags = [tag(100 * i, *item) for i, each in metadata.items() for item in each.items()]
+        graph.connect(stream_of(packets, tags), transmitter)
+        samples = Sink(graph, transmitter)
+        graph.run()
+    else:
+        samples = run_pdus(
+            transmitter, [pdu(x, **metadata.get(i, {})) for i, x in enumerate(packets)]
+        )
+    usual = fbmc_oqam.mcs_for_snr(7.5)
+    shared = [(0, 2, usual), (2, 4, "ldpc-64qam-3/4"), (4, 5, "qpsk"), (5, 7, usual), (7, 9, usual)]
+    frames = [air.frames(DEFAULT, packets[first:end], mcs)[0] for first, end, mcs in shared]
+    np.testing.assert_array_equal(samples.data, np.concatenate(frames))
+    assert (samples.data.size - frames[-1].size, "tx_time", (7, 0.25)) in samples.tags
+    assert sum(key == "tx_sob" for _, key, _ in samples.tags) == 5
+    assert transmitter.counters()["packets_sent"] == 9
+
+
+@pytest.mark.parametrize("chunk", [13, 10**7])
+def test_a_stream_of_packets_all_arrive_in_order_in_format_2(chunk):
+    packets = air.payloads(np.random.default_rng(0).integers(1, 200, min(chunk, 3000)))
+    assert loop_back(DEFAULT, stream_of(packets), "ldpc-64qam-3/4", chunk) == packets
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_lone_packet_waits_for_no_other_and_the_snr_can_change(threads):
+    graph, transmitter = gr.top_block(), fbmc_oqam.packet_transmitter(DEFAULT, "16qam", snr_db=0)
+    receiver = fbmc_oqam.packet_receiver(DEFAULT, threads=threads)
+    graph.connect(transmitter, receiver)
+    messages = Messages(graph, receiver)
+    graph.start()
+    for count, snr_db in enumerate([-30, 15, None], start=1):
+        transmitter.set_snr_db(snr_db)
+        transmitter._post(pmt.intern("pdus"), pdu(b"x"))
+        wait_until(lambda count=count: len(messages.all) == count)
+    graph.stop()
+    graph.wait()
+    expected = ["ldpc-qpsk-1/5", fbmc_oqam.mcs_for_snr(15), "16qam"]
+    assert [metadata["mcs"] for metadata, _ in messages.all] == expected
+
+
 def test_a_loud_frame_is_turned_down_and_not_clipped():
     payload = air.payloads([999])[0]
     samples = run_pdus(fbmc_oqam.packet_transmitter(DEFAULT, level_db=0), [pdu(payload)]).data
@@ -235,6 +289,11 @@ def test_two_inputs_of_unequal_length_end_with_the_shorter(chunk):
     ("make", "message"),
     [
         (lambda: fbmc_oqam.packet_transmitter(DEFAULT, "qpsk-1/3"), "mcs is 'qpsk-1/3'; .* one of"),
+        (lambda: fbmc_oqam.packet_transmitter(DEFAULT, "ldpc-qpsk-1/3"), "one of ldpc-qpsk-1/5"),
+        (lambda: fbmc_oqam.packet_transmitter(DEFAULT, snr_db=np.nan), "snr_db is nan"),
+        (lambda: fbmc_oqam.packet_transmitter(DEFAULT, frame_symbols=4097), "between 1 and 4096"),
+        (lambda: fbmc_oqam.packet_transmitter(DEFAULT, pilots="few"), "pilots is 'few'"),
+        (lambda: fbmc_oqam.snr_for_mcs("qpsk-1/2"), "mcs is 'qpsk-1/2'"),
         (lambda: fbmc_oqam.packet_transmitter(DEFAULT, gap=-1), "gap is -1"),
         (lambda: fbmc_oqam.packet_transmitter(DEFAULT, level_db=3), "level_db is 3"),
         (lambda: fbmc_oqam.packet_receiver(Profile(32)), "24 occupied .* packets need 18"),

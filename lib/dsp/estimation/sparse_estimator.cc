@@ -20,6 +20,31 @@ sparse_estimator::sparse_estimator(const sparse_pilots& pilots, const estimator_
 
 float sparse_estimator::unit() const { return std::max(d_noise, harmless * d_level); }
 
+/// From the readings' powers in d_weights, and their bends.
+void sparse_estimator::find_signal()
+{
+    const size_t stretches = std::max(d_channel.rows / 8, 1);
+    const auto start = [&](size_t i) { return i * d_channel.rows / stretches * d_channel.pilots; };
+    d_with_signal.clear();
+    for (size_t i = 0; i < stretches; ++i) {
+        const size_t first = start(i), count = start(i + 1) - first;
+        if (usual_power(&d_weights[first], count) >
+            1.3f * std::min(usual_power(&d_in_time[first], count),
+                            usual_power(&d_in_frequency[first], count)))
+            d_with_signal.push_back({int(first), int(count)});
+    }
+    if (d_with_signal.empty())
+        d_with_signal.push_back({0, int(d_weights.size())});
+}
+
+float sparse_estimator::usual(const std::vector<float>& powers)
+{
+    d_chosen.clear();
+    for (const auto run : d_with_signal)
+        d_chosen.insert(d_chosen.end(), &powers[run.first], &powers[run.first] + run.count);
+    return usual_power(d_chosen.data(), d_chosen.size());
+}
+
 void sparse_estimator::weigh_by_bends()
 {
     const int rows = d_channel.rows, pilots = d_channel.pilots;
@@ -41,9 +66,9 @@ void sparse_estimator::weigh_by_bends()
                 d_in_frequency[cell] = bend(cell, i, comb.count, 1);
                 d_weights[cell] = power(d_readings[cell]);
             }
-    d_level = usual_power(d_weights.data(), d_weights.size());
-    d_noise = std::min(usual_power(d_in_time.data(), d_in_time.size()),
-                       usual_power(d_in_frequency.data(), d_in_frequency.size()));
+    find_signal();
+    d_level = usual(d_weights);
+    d_noise = std::min(usual(d_in_time), usual(d_in_frequency));
     d_noise = std::max(d_noise, 1e-6f * d_level) + 1e-36f;
     const auto ratio = [&](size_t row, int p) {
         return std::min(d_in_time[row * pilots + p], d_in_frequency[row * pilots + p]) / unit();
@@ -74,9 +99,7 @@ bool sparse_estimator::weigh_by_residuals()
     }
     // The estimate has taken this share of the noise with it.
     const float fitted = std::min(errors / (total * d_noise), 0.5), assumed = d_noise;
-    d_noise =
-        std::max(usual_power(squares.data(), squares.size()) / (1 - fitted), 1e-6f * d_level) +
-        1e-36f;
+    d_noise = std::max(usual(squares) / (1 - fitted), 1e-6f * d_level) + 1e-36f;
 
     d_ratios.reshape(rows, pilots);
     for (int row = 0; row < rows; ++row)

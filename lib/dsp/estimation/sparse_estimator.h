@@ -21,6 +21,9 @@ public:
     const spaced_channel& execute(const cfloat* vectors, size_t symbols);
 
 private:
+    void find_signal();
+    /// Where there is signal.
+    float usual(const std::vector<float>& powers);
     void weigh_by_bends();
     bool weigh_by_residuals();
     void estimate();
@@ -33,7 +36,9 @@ private:
     /// The usual power of a reading, and its usual noise.
     float d_level = 0, d_noise = 0;
     std::vector<cfloat> d_readings;
-    std::vector<float> d_weights, d_in_time, d_in_frequency;
+    std::vector<float> d_weights, d_in_time, d_in_frequency, d_chosen;
+    /// Stretches of the readings. The rest may be jammed, or lie past where the frame broke off.
+    std::vector<index_run> d_with_signal;
     matrix<float> d_ratios;
 };
 

@@ -68,6 +68,16 @@ frame_header packet_modulator::with_best_pilots(frame_header header) const
                : header;
 }
 
+size_t packet_modulator::most_bytes(mcs scheme) const
+{
+    const size_t bits =
+        d_frame_symbols * d_formats[2].plan.occupied.size() * scheme.bits_per_symbol();
+    return scheme.format == 1
+               ? 1
+               : std::min(bits * scheme.rate().numerator / scheme.rate().denominator / 8,
+                          frame_header::most_length);
+}
+
 bool packet_modulator::add(packet_view packet, mcs scheme)
 {
     require(packet.size >= 1 && packet.size <= max_payload, "the packet has ", packet.size,

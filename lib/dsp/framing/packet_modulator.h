@@ -26,6 +26,8 @@ public:
     /// same scheme while it has room. @returns whether it did.
     /// @throws std::invalid_argument unless the size is from 1 to max_payload.
     bool add(packet_view packet, mcs scheme);
+    /// Packets with this many bytes in all leave no room for another.
+    size_t most_bytes(mcs scheme) const;
     /// Those that the next frame has.
     size_t packets() const { return d_header.packets; }
     const frame_header& header() const { return d_header; }

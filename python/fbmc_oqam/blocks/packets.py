@@ -4,6 +4,7 @@
 from .. import _native
 from ..design import modem, receiver
 from ..design.profile import Profile, carrier_plan
+from ..design.schemes import mcs_for_snr
 from . import LENGTH_TAG
 
 
@@ -11,17 +12,28 @@ class packet_transmitter(_native.PacketTransmitter):
     """Packets of 1 to 16384 bytes to bursts of samples, which stay within full scale.
 
     Packets come as PDUs on the port ``pdus``, or as a tagged stream of bytes on the optional
-    input. Each burst carries the length tag, ``tx_sob`` and ``tx_eob``, and the packet's
-    ``tx_time`` if it had one. No other tag or metadata goes through. A packet that cannot be sent
-    is logged and dropped; ``counters()`` gives ``packets_sent`` and ``packets_refused``.
+    input. In air format 2, those that are waiting share a frame; none is ever waited for. Each
+    frame is a burst, with the length tag, ``tx_sob`` and ``tx_eob``.
+
+    A packet's metadata or tags may have ``tx_time``, which starts a burst and goes on with it; and
+    ``mcs``, which sets the scheme for that packet, unless a ``sample_index`` shows it to be a
+    receiver's report. Nothing else goes through. A packet that cannot be sent is logged and
+    dropped; ``counters()`` gives ``packets_sent`` and ``packets_refused``.
 
     Args:
         profile: The link's profile.
-        mcs: ``qpsk``, ``16qam``, ``64qam`` or ``256qam``: alone for no coding, or followed by
-            ``-1/2``, ``-2/3`` or ``-3/4``. ``set_mcs`` changes it from the next packet on.
+        mcs: For format 2, a name such as ``ldpc-16qam-1/2``. For format 1, ``qpsk``, ``16qam``,
+            ``64qam`` or ``256qam``: alone for no coding, or followed by ``-1/2``, ``-2/3`` or
+            ``-3/4``. ``set_mcs`` changes it from the next frame on.
         gap: Zeros after each frame. They count as part of the burst.
         level_db: The signal's power relative to full scale.
         length_tag: The name of the length tag, on the input and on the output.
+        snr_db: If given, ``mcs_for_snr`` of it takes the place of ``mcs``. ``set_snr_db`` changes
+            it, and None goes back to ``mcs``.
+        frame_symbols: The longest frame that packets share, 1 to 4096 symbols of M samples. A
+            longer packet has a frame to itself. By default 300, or more on a narrow profile.
+        pilots: ``sparse``, for Doppler up to 5% of the subcarrier spacing; or ``comb``, which
+            follows faster fading and carries a tenth less. Only format 2 has the choice.
     """
 
     def __init__(
@@ -32,24 +44,34 @@ class packet_transmitter(_native.PacketTransmitter):
         gap: int = 0,
         level_db: float = modem.LEVEL_DB,
         length_tag: str = LENGTH_TAG,
+        snr_db: float | None = None,
+        frame_symbols: int | None = None,
+        pilots: str = modem.PILOTS[0],
     ) -> None:
         super().__init__(
             carrier_plan(profile),
             modem.checked_mcs(mcs),
             modem.checked_gap(gap),
-            modem.transmitter_settings(level_db),
+            modem.transmitter_settings(level_db, frame_symbols, pilots),
             length_tag,
         )
+        self._profile, self._named = profile, modem.checked_mcs(mcs)
+        self.set_snr_db(snr_db)
 
     def set_mcs(self, mcs: str) -> None:
-        super().set_mcs(modem.checked_mcs(mcs))
+        self._named = modem.checked_mcs(mcs)
+        super().set_mcs(self._named)
+
+    def set_snr_db(self, snr_db: float | None) -> None:
+        super().set_mcs(self._named if snr_db is None else mcs_for_snr(snr_db, self._profile))
 
 
 class packet_receiver(_native.PacketReceiver):
-    """Samples, at any level, to PDUs on the port ``pdus``.
+    """Samples, at any level and in either air format, to PDUs on the port ``pdus``.
 
     A PDU's metadata has ``snr_db``, ``carrier_offset_hz``, ``mcs``, ``sample_index``,
     ``clock_offset_ppm`` if the frame shows it, and ``rx_time`` if the stream carries time tags.
+    All are those of its frame.
 
     For every frame that is decoded, intact or not, there are PDUs for displays: ``constellation``
     and ``channel`` give complex values, and ``noise`` gives the noise and interference on each

@@ -7,7 +7,7 @@ import json
 from pathlib import Path
 
 from .. import _native
-from ..design import modem, receiver
+from ..design import receiver
 from ..lab.demo import packet_demo, stream_demo
 
 _LARGEST_INPUT = 64 << 20
@@ -87,7 +87,7 @@ def run(arguments: argparse.Namespace) -> int:
         f"  BER {stream.ber:.5f} with {arguments.estimator}\n"
         f"  BER {stream.known_channel_ber:.5f} with the known channel\n"
         f"  {speed:.1f} MS/s through the transmitter, the channel and both receivers\n\n"
-        f"As {modem.DEFAULT_MCS} packets at {packet_demo.SNR_DB:g} dB SNR, the carrier "
+        f"As {packet_demo.MCS} packets at {packet_demo.SNR_DB:g} dB SNR, the carrier "
         f"{packet_demo.CARRIER_OFFSET_HZ / 1e3:g} kHz off and the clock "
         f"{packet_demo.CLOCK_OFFSET_PPM:g} ppm off:\n"
         f"  {packets.packets_ok} of {packets.packets_sent} packets intact{again}\n"

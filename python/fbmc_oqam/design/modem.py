@@ -13,13 +13,14 @@ MODULATIONS = {"qpsk": 2, "16qam": 4, "64qam": 6, "256qam": 8}
 """Bits in a symbol."""
 CONVOLUTIONAL_NAMES = tuple(_native.mcs_names(1))
 LDPC_NAMES = tuple(_native.mcs_names(2))
-MCS_NAMES = CONVOLUTIONAL_NAMES + LDPC_NAMES
+"""The schemes of air formats 1 and 2."""
 DEFAULT_MCS = "qpsk-1/2"
 MAX_PAYLOAD = int(_native.max_payload)
 LEVEL_DB = -14.0
 """Leaves noise-like peaks a chance of 1e-11 a sample to reach full scale."""
 PILOTS = ("sparse", "comb")
 RETRIES = 3
+"""The most times that the channel is estimated again from decoded symbols."""
 _ONE_THREAD_RATE = 15e6
 
 
@@ -34,7 +35,12 @@ def bits_per_symbol(modulation: str) -> int:
 
 
 def checked_mcs(mcs: str) -> str:
-    return checks.choice("mcs", mcs, MCS_NAMES)
+    if isinstance(mcs, str) and "ldpc" in mcs.lower():
+        return checks.choice("mcs", mcs, LDPC_NAMES)
+    try:
+        return checks.choice("mcs", mcs, CONVOLUTIONAL_NAMES)
+    except ValueError as error:
+        raise ValueError(f"{error}; or one of format 2, such as ldpc-16qam-1/2") from None
 
 
 def checked_gap(gap: int) -> int:

@@ -61,7 +61,9 @@ def from_counters(counters: Mapping[str, int]) -> str | None:
     if counters["packets_ok"]:
         return "The packets are intact, but are not from this release's 'fbmc-oqam tx'."
     if counters["packets_failed"]:
-        return "Frames were found, but every payload was damaged: improve the SNR or lower --mcs."
+        return (
+            "Frames were found, but every payload was damaged: improve the SNR, or lower tx --snr."
+        )
     if counters["headers_unsupported"]:
         return "The frames are in a newer air format; upgrade this program."
     return None

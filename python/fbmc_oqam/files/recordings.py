@@ -77,7 +77,14 @@ def writing(
             data = stack.enter_context(_archiving(path, metadata))
         else:
             data = stack.enter_context(replacing(path))
-        yield lambda samples: data.write(sample_format.encode(samples))
+        is_live = is_stream(path)
+
+        def write(samples: Any) -> None:
+            data.write(sample_format.encode(samples))
+            if is_live:
+                data.flush()
+
+        yield write
 
 
 @contextlib.contextmanager

@@ -58,10 +58,11 @@ class Radio:
         return usrp
 
 
-def transmit(radio: Radio, profile: Profile, packets: Iterator[bytes], mcs: str, gap: int) -> int:
+def transmit(
+    radio: Radio, profile: Profile, packets: Iterator[bytes], transmitter: packet_transmitter
+) -> int:
     """Sends the packets. Returns the number of samples."""
     graph, source = gr.top_block(), packet_source(packets)
-    transmitter = packet_transmitter(profile, mcs, gap=gap)
     graph.connect(source, transmitter, radio.open(profile.sample_rate, transmit=True))
     graph.start()
     try:

@@ -17,6 +17,7 @@ from ...files import transfer
 from .stream_demo import CHANNEL, DOPPLER_HZ, PROFILE
 
 SNR_DB, CARRIER_OFFSET_HZ, CLOCK_OFFSET_PPM = 25.0, 34e3, 40.0
+MCS = "ldpc-16qam-3/4"
 MOST_ROUNDS = 3
 """The link has no way back, so a lost packet is made up for by sending the file again."""
 
@@ -32,7 +33,7 @@ class PacketResult:
 
 def _send(path: Path, copy: transfer.Reassembly, seed: int) -> tuple[int, int]:
     rate, graph = PROFILE.sample_rate, gr.top_block()
-    transmitter, receiver = packet_transmitter(PROFILE), packet_receiver(PROFILE)
+    transmitter, receiver = packet_transmitter(PROFILE, MCS), packet_receiver(PROFILE)
     noise = modem.noise_variance(PROFILE, SNR_DB)
     fading = rayleigh_ar_channel(*delay_profile(CHANNEL, rate), DOPPLER_HZ / rate, noise, seed)
     offsets = channels.channel_model(
