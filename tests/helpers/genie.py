@@ -7,6 +7,7 @@ analysis bank and the LDPC decoder with it.
 
 import air
 import numpy as np
+import specified
 from gnuradio.fbmc_oqam import _native
 from gnuradio.fbmc_oqam.design import fading, modem
 from gnuradio.fbmc_oqam.design.profile import carrier_plan
@@ -15,8 +16,7 @@ from gnuradio.fbmc_oqam.design.profile import carrier_plan
 def exact_ratios(values, variances, levels):
     """ln P(1) / P(0) of each bit of real values, whose noise has half these variances."""
     bits = np.arange(2**levels)[:, None] >> np.arange(levels)[::-1] & 1
-    points = np.cumprod(1 - 2 * bits, axis=1) @ 2 ** np.arange(levels)[::-1]
-    points = (points / np.sqrt(2 * (4**levels - 1) / 3)).astype(np.float32)
+    points = specified.parts(bits).astype(np.float32)
     logs = -((values[..., None] - points) ** 2) / variances[..., None]
     chances = np.exp(logs - logs.max(axis=-1, keepdims=True)) + np.float32(1e-30)
     return np.log(chances @ bits.astype(np.float32) / (chances @ (1 - bits).astype(np.float32)))

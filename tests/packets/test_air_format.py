@@ -1,8 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The air format, against an implementation written from docs/air-format.md alone."""
-
-import math
-import zlib
+"""Air format 1, against an implementation written from docs/air-format.md alone."""
 
 import air
 import numpy as np
@@ -14,46 +11,11 @@ from gnuradio.fbmc_oqam.design import modem
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.signal import welch
+from specified import convolve, crc, field, sequence
 from support import power_db, run_chain
 
 NARROW = Profile.named("narrow")
 NOTCHED = Profile(occupied=[[-96, -1], [1, 30], [51, 96]])
-
-
-def sequence(count):
-    b = [0x5A3C96 >> (22 - i) & 1 for i in range(23)]
-    while len(b) < count:
-        b.append(b[-18] ^ b[-23])
-    return np.array(b[:count])
-
-
-def convolve(bits):
-    taps = [[poly >> i & 1 for i in range(7)] for poly in (109, 79)]
-    return np.stack([np.convolve(bits, each) % 2 for each in taps], axis=1).ravel()
-
-
-def stride(n):
-    return next(s for s in range(-(-382 * n // 1000), 2 * n + 2) if math.gcd(s, n) == 1)
-
-
-def field(data, bits_per_symbol, rate, carriers, rows=None):
-    bits = np.unpackbits(np.frombuffer(data, np.uint8)).astype(int)
-    if rate:
-        bits = convolve(bits)
-        bits = bits[np.resize([[1], [1, 1, 1, 0], [1, 1, 1, 0, 0, 1]][rate - 1], bits.size) == 1]
-    B = carriers * bits_per_symbol
-    R = rows or -(-bits.size // B)
-    grid = np.zeros((R, B), int)
-    for i, bit in enumerate(np.resize(bits, R * B)):
-        grid[(i // B + i % B * stride(R)) % R, i % B * stride(B) % B] = bit
-    m = bits_per_symbol // 2
-    signs = 1 - 2 * (grid.ravel() ^ sequence(R * B)).reshape(-1, m)
-    axes = np.cumprod(signs, axis=1) @ 2 ** np.arange(m)[::-1] / np.sqrt(2 * (4**m - 1) / 3)
-    return (axes[::2] + 1j * axes[1::2]).reshape(R, carriers)
-
-
-def crc(data):
-    return zlib.crc32(data).to_bytes(4, "little")
 
 
 def specified_frame(profile, payload, bits_per_symbol, rate):
@@ -81,7 +43,7 @@ def test_frames_are_as_specified(profile, code):
     payload = air.payloads([97])[0]
     expected = specified_frame(profile, payload, 2 + code // 4 * 2, code % 4)
     np.testing.assert_allclose(
-        air.frames(profile, [payload], modem.MCS_NAMES[code])[0], expected, atol=1e-5
+        air.frames(profile, [payload], modem.CONVOLUTIONAL_NAMES[code])[0], expected, atol=1e-5
     )
     assert air.delivered(profile, expected) == [payload]
 
@@ -115,8 +77,10 @@ def test_long_packets_carry_0_55_bits_a_sample():
 
 @pytest.mark.parametrize("profile", [Profile(), NOTCHED])
 @pytest.mark.parametrize("length", [1, 1500])
-def test_emission_is_60_db_down_four_subcarriers_out(profile, length):
-    bursts = [np.pad(frame, 300) for frame in air.frames(profile, air.payloads([length] * 40))]
+@pytest.mark.parametrize("mcs", ["qpsk-1/2", "ldpc-16qam-1/2"])
+def test_emission_is_60_db_down_four_subcarriers_out(profile, length, mcs):
+    frames = air.frames(profile, air.payloads([length] * 40), mcs, frame_symbols=length)
+    bursts = [np.pad(frame, 300) for frame in frames]
     density = welch(
         np.concatenate(bursts), 1, "blackmanharris", 2048, detrend=False, return_onesided=False
     )[1]
@@ -124,7 +88,7 @@ def test_emission_is_60_db_down_four_subcarriers_out(profile, length):
     assert density[distance >= 4].max() < 1e-6 * density[distance < 0.5].mean()
 
 
-@pytest.mark.parametrize("mcs", ["qpsk", "qpsk-1/2", "256qam"])
+@pytest.mark.parametrize("mcs", ["qpsk", "qpsk-1/2", "256qam", "ldpc-qpsk-1/5", "ldpc-256qam-9/10"])
 @pytest.mark.parametrize("name", ["default", "narrow", "wide"])
 def test_peaks_stay_within_full_scale_at_a_useful_power(name, mcs):
     packets = [bytes(1), bytes(16384), b"\xff" * 16384, *air.payloads([1, 500])]

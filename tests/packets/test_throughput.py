@@ -1,0 +1,95 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""How much air format 2 carries, and how near its receiver is to one that knows everything."""
+
+import air
+import crowd
+import genie
+import numpy as np
+import pytest
+from gnuradio.fbmc_oqam import Profile, delay_profile, mcs_for_snr, snr_for_mcs
+from gnuradio.fbmc_oqam.design import modem
+
+DEFAULT, NARROW, WIDE = map(Profile.named, ["default", "narrow", "wide"])
+FILE_HEADER = 19
+
+
+@pytest.mark.parametrize(
+    ("profile", "size", "count", "share"),
+    [(DEFAULT, 1500, 100, 1), (WIDE, 1500, 200, 0.9), (DEFAULT, 64, 1500, 0.6)],
+    ids=["default", "wide", "short packets"],
+)
+@pytest.mark.parametrize(
+    ("snr_db", "target"), [(-2, 0.3), (2.5, 0.85), (7.5, 1.7), (15, 3.5), (24, 5.8)]
+)
+def test_file_bits_a_second_and_hertz(profile, size, count, share, snr_db, target):
+    packets = air.payloads([size + FILE_HEADER] * count)
+    frames = air.frames(profile, packets, mcs_for_snr(snr_db, profile))
+    received = air.delivered(
+        profile, air.with_noise(profile, air.scattered(profile, frames), snr_db)
+    )
+    assert set(received) <= set(packets) and len(received) >= 0.99 * count
+    hertz = profile.occupied_carriers.size / profile.subcarriers
+    assert 8 * size * len(received) / sum(map(len, frames)) / hertz >= share * target
+
+
+@pytest.mark.parametrize("mcs", modem.LDPC_NAMES)
+def test_a_scheme_holds_at_its_snr_and_not_a_db_below(mcs):
+    packets = air.payloads([1500] * 12)
+    samples, snr_db = air.scattered(DEFAULT, air.frames(DEFAULT, packets, mcs)), snr_for_mcs(mcs)
+    assert air.delivered(DEFAULT, air.with_noise(DEFAULT, samples, snr_db)) == packets
+    assert len(air.delivered(DEFAULT, air.with_noise(DEFAULT, samples, snr_db - 1))) < 10
+
+
+def test_the_table_climbs_in_steps_of_at_most_1_5_db():
+    snrs = [snr_for_mcs(mcs) for mcs in modem.LDPC_NAMES]
+    assert np.diff(snrs).min() > 0 and np.diff(snrs).max() <= 1.5
+    assert tuple(map(mcs_for_snr, snrs)) == modem.LDPC_NAMES
+    assert [mcs_for_snr(db - 0.01) for db in snrs] == ["ldpc-qpsk-1/5", *modem.LDPC_NAMES[:-1]]
+    assert snr_for_mcs("LDPC-QPSK-1/2", NARROW) > snr_for_mcs("ldpc-qpsk-1/2", WIDE)
+
+
+@pytest.mark.parametrize("profile", [DEFAULT, NARROW, WIDE], ids=["default", "narrow", "wide"])
+def test_headers_arrive_where_no_payload_does(profile):
+    count = 40 if profile == WIDE else 200
+    frames = air.frames(profile, air.payloads([300] * count), "ldpc-qpsk-1/5", frame_symbols=1)
+    samples = air.with_noise(profile, air.scattered(profile, frames), -5.5 + (profile == NARROW))
+    counters = air.receive(profile, samples)[1]
+    assert counters["packets_ok"] < 0.5 * count
+    assert counters["packets_ok"] + counters["packets_failed"] >= 0.98 * count
+
+
+def trials(mcs, channel, doppler_hz, count):
+    paths = delay_profile(channel, DEFAULT.sample_rate)
+    return [genie.Trial(DEFAULT, mcs, paths, doppler_hz, seed) for seed in range(count)]
+
+
+def test_the_scheme_for_7_5_db_delivers_95_percent_over_fast_fading_at_13():
+    frames = trials(mcs_for_snr(7.5), "EVA", 300, 40)
+    sent = sum(len(each.packets) for each in frames)
+    assert sum(len(each.received(13)) for each in frames) >= 0.95 * sent
+
+
+@pytest.mark.parametrize(("table_db", "snr_db"), [(2.5, 4.5), (15, 18.5)])
+@pytest.mark.parametrize("doppler_hz", [70, 300])
+@pytest.mark.parametrize("channel", ["EVA", "ETU"])
+def test_within_1_db_of_a_baseline_that_is_given_the_channel(channel, doppler_hz, table_db, snr_db):
+    frames = trials(mcs_for_snr(table_db), channel, doppler_hz, 12)
+    given = sum(len(each.given_the_channel(snr_db)) for each in frames)
+    assert 0.3 < given / sum(len(each.packets) for each in frames) < 0.95
+    assert sum(len(each.received(snr_db + 1)) for each in frames) >= given
+
+
+def test_decoded_symbols_save_blocks_that_fading_would_cost():
+    frames = trials("ldpc-64qam-3/4", "EVA", 750, 8)
+    sent = sum(len(each.packets) for each in frames)
+    first, later = (sum(len(x.received(23, retries=n)) for x in frames) for n in (0, modem.RETRIES))
+    assert sent - later < 0.7 * (sent - first)
+
+
+def test_decoded_symbols_show_a_weak_interferer_between_the_pilots():
+    packets = air.payloads([1500] * 90)
+    samples = np.concatenate(air.frames(DEFAULT, packets, "ldpc-64qam-3/4"))
+    samples = samples + crowd.interferer(DEFAULT, samples.size, "noise", [-40, 8, 64], 0.06, -16)
+    samples = air.with_noise(DEFAULT, samples, 18)
+    assert len(air.delivered(DEFAULT, samples, retries=0)) < 80
+    assert air.delivered(DEFAULT, samples) == packets
