@@ -14,8 +14,9 @@ from typing import Any
 
 import numpy as np
 from gnuradio import fbmc_oqam
-from gnuradio.fbmc_oqam import Profile
+from gnuradio.fbmc_oqam import Profile, _native
 from gnuradio.fbmc_oqam.design import modem
+from gnuradio.fbmc_oqam.design.profile import carrier_plan
 from gnuradio.fbmc_oqam.files.transfer import HEADER_BYTES
 from gnuradio.fbmc_oqam.lab.plot import style
 
@@ -54,7 +55,7 @@ class Link:
 
 
 def least_snr(is_enough: Callable[[float], bool], low: float, high: float) -> float:
-    while high - low > 0.05:
+    while high - low > 0.065:
         middle = (low + high) / 2
         low, high = (low, middle) if is_enough(middle) else (middle, high)
     return high
@@ -101,8 +102,18 @@ def thresholds() -> None:
 
 
 def lost_at_its_snr(name: str, mcs: str) -> float:
-    snr_db = fbmc_oqam.snr_for_mcs(mcs, Profile.named(name))
-    return Link(name, mcs).lost(snr_db)
+    """For the size near 1500 bytes that leaves the least of a frame's last rows to spare parity."""
+    profile = Profile.named(name)
+
+    def fullness(size: int) -> float:
+        modulator = modem.modulator(profile)
+        while modulator.add(bytes(size + HEADER_BYTES), mcs):
+            pass
+        chain = modulator.packets * (size + HEADER_BYTES + 6)
+        return float(chain / _native.Payload(carrier_plan(profile), modulator.header()).rows)
+
+    size = max(range(1460, 1540, 2), key=fullness)
+    return Link(name, mcs, size).lost(fbmc_oqam.snr_for_mcs(mcs, profile))
 
 
 def table() -> None:
@@ -139,7 +150,7 @@ def heads() -> None:
 def snrs_in_fading(mcs: str, channel: str, doppler_hz: float) -> str:
     profile, trials, sent = Profile(), [], 0
     paths = fbmc_oqam.delay_profile(channel, profile.sample_rate)
-    while sent < 600 or len(trials) < 100:
+    while len(trials) < 60:
         trials.append(genie.Trial(profile, mcs, paths, doppler_hz, 1000 * SEED + len(trials)))
         sent += len(trials[-1].packets)
 
@@ -150,8 +161,8 @@ def snrs_in_fading(mcs: str, channel: str, doppler_hz: float) -> str:
 
     low = fbmc_oqam.snr_for_mcs(mcs) + 2
     given = snr_for(genie.Trial.given_the_channel, low, low + 8)
-    ours = snr_for(genie.Trial.received, given - 1, given + 2)
-    first = snr_for(lambda each, db: each.received(db, retries=0), given - 1, given + 2)
+    ours = snr_for(genie.Trial.received, given - 0.5, given + 1.5)
+    first = snr_for(lambda each, db: each.received(db, retries=0), given - 0.2, given + 1.8)
     text = f"{mcs}, {channel} at {doppler_hz} Hz, 10% lost: the baseline at {given:.1f} dB, "
     text += f"ours {ours - given:+.1f}, without retries {first - given:+.1f}"
     if mcs == fbmc_oqam.mcs_for_snr(7.5):

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What users stored with version 1 of each format must open for ever. Never regenerate these."""
+"""What users stored with each version of each format must open for ever. Never regenerate these."""
 
 import json
 import shutil
@@ -13,6 +13,13 @@ STORED = ROOT / "tests/stored/version1"
 def test_a_recording(tmp_path):
     assert cli.main(["rx", str(STORED / "recording.sigmf-meta"), str(tmp_path / "out")]) == 0
     assert (tmp_path / "out").read_bytes() == (STORED / "profile.yml").read_bytes()
+
+
+def test_a_recording_in_air_format_2(tmp_path):
+    """A frame with sparse pilots and several blocks, and then a short one with the comb."""
+    recording = STORED.with_name("air-format-2") / "recording.sigmf-meta"
+    assert cli.main(["rx", str(recording), str(tmp_path / "out")]) == 0
+    assert (tmp_path / "out").read_bytes() == bytes(i * i % 251 for i in range(2500))
 
 
 def test_a_profile():

@@ -224,19 +224,24 @@ void ldpc_decoder::beliefs(const ldpc_code& code, float* ratios) const
     const int parity_bits = distinct - code.systematic_bits();
     std::transform(received, received + parity_bits, parity, as_ratio);
     // The later rows' own parity has had no reply yet.
-    for (size_t row = code.core_rows; row < code.rows().size(); ++row) {
-        const auto& edges = code.rows()[row];
-        for (int i = 0; i < std::min(size, parity_bits - int(row) * size); ++i) {
-            int signs = 0, least = most_reply + offset;
+    for (size_t row = code.core_rows; row < code.rows().size(); ++row)
+        simd::run([&, size, own = parity + row * size, scale = -1 / d_steps,
+                   count = std::min(size, parity_bits - int(row) * size)](auto) {
+            const auto& edges = code.rows()[row];
+            int8_t words[ldpc_code::max_lifting], signs[ldpc_code::max_lifting] = {},
+                                                  least[ldpc_code::max_lifting];
+            std::fill_n(least, size, most_reply + offset);
             for (size_t e = 0; e + 1 < edges.size(); ++e) {
-                const int belief =
-                    d_received[edges[e].column * size + around(i + edges[e].shift, size)];
-                signs ^= belief;
-                least = std::min(least, std::abs(belief));
+                const int8_t* column = &d_received[edges[e].column * size];
+                std::rotate_copy(column, column + edges[e].shift, column + size, words);
+                for (int i = 0; i < size; ++i) {
+                    signs[i] ^= words[i];
+                    least[i] = std::min<int8_t>(least[i], std::abs(words[i]));
+                }
             }
-            parity[row * size + i] += as_ratio(std::max(least - offset, 0) * (signs < 0 ? -1 : 1));
-        }
-    }
+            for (int i = 0; i < count; ++i)
+                own[i] += std::max(least[i] - offset, 0) * (signs[i] < 0 ? -scale : scale);
+        });
     for (int i = distinct; i < code.coded_bits(); ++i)
         ratios[i] = ratios[i - distinct];
 }

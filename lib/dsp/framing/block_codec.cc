@@ -14,6 +14,9 @@ namespace {
 constexpr int most_iterations = 40;
 /// The share that counts of what a decoder that has failed adds to the soft bits.
 constexpr float trust = 0.5f;
+/// A block needs soft bits with 1.05 to 1.3 times its message's information. With less than this,
+/// no estimate of the channel would save it.
+constexpr float least_information = 0.92f;
 
 /// Calls use(sent, coded) with the two places of each of a block's bits. The core's parity is sent
 /// ahead of the message: on the least sure bits of the constellation it would gain 0.1 dB, but
@@ -87,15 +90,16 @@ const ldpc_code& block_codec::code_for(size_t message_bits, size_t cells, int bi
     return *code;
 }
 
-/// Calls use(block, code) for each that is known, or that is not, with d_places and d_flips set.
+/// Calls use(group, block, code) for each that is known, or that is not, with d_places and d_flips
+/// set.
 template <class Use>
-void block_codec::for_each_block(const block_layout& layout, const block_messages& messages,
-                                 bool known, Use use)
+void block_codec::for_each_block(const block_layout& layout, index_run groups,
+                                 const block_messages& messages, bool known, Use use)
 {
     if (d_pilots)
         list_cells(layout.cells);
     d_bits.resize(8 * layout.message_bytes());
-    for (size_t group = 0; group < layout.groups; ++group) {
+    for (int group = groups.first; group < groups.end(); ++group) {
         const size_t end = layout.first_block(group + 1),
                      origin = layout.first_cell(layout.first_block(group)),
                      size = layout.first_cell(end) - origin, stride = stride_for(size);
@@ -113,15 +117,15 @@ void block_codec::for_each_block(const block_layout& layout, const block_message
                 cell -= cell >= size ? size : 0;
             }
             d_flips = &d_scrambler[first * layout.bits_per_symbol];
-            use(block, code_for(d_bits.size(), d_places.size(), layout.bits_per_symbol));
+            use(group, block, code_for(d_bits.size(), d_places.size(), layout.bits_per_symbol));
         }
     }
 }
 
-void block_codec::encode(const block_layout& layout, const block_messages& messages,
-                         cfloat* symbols)
+void block_codec::encode(const block_layout& layout, index_run groups,
+                         const block_messages& messages, cfloat* symbols)
 {
-    for_each_block(layout, messages, true, [&](size_t block, const ldpc_code& code) {
+    for_each_block(layout, groups, messages, true, [&](int, size_t block, const ldpc_code& code) {
         for (auto* bits : {&d_coded, &d_sent, &d_air})
             bits->resize(code.coded_bits());
         d_symbols.resize(d_places.size());
@@ -167,35 +171,39 @@ void block_codec::scatter(const ldpc_code& code, float* soft_bits, int width)
                  });
 }
 
-block_codec::progress block_codec::decode(const block_layout& layout, float* soft_bits,
-                                          block_messages& messages)
+size_t block_codec::decode(const block_layout& layout, index_run groups, float* soft_bits,
+                           block_messages& messages)
 {
-    progress result;
-    for_each_block(layout, messages, false, [&](size_t block, const ldpc_code& code) {
-        gather(code, soft_bits, layout.bits_per_symbol);
-        uint8_t* message = &messages.bytes[block * layout.message_bytes()];
-        // The CRC alone decides: the message can be right while a few parity bits are stuck.
-        d_decoder.decode(code, d_ratios.data(), most_iterations, d_bits.data());
-        pack_bits(d_bits.data(), layout.message_bytes(), message);
-        messages.is_known[block] =
-            has_crc(message, layout.message_bytes() - layout.crc_bytes, layout.crc_bytes);
-        if (messages.is_known[block])
-            return;
-        ++result.unknown;
-        result.promise =
-            std::max(result.promise, information(d_ratios.data(), d_ratios.size()) / d_bits.size());
-        d_decoder.beliefs(code, d_ratios.data());
-        scatter(code, soft_bits, layout.bits_per_symbol);
-    });
-    return result;
+    size_t failed = 0;
+    d_is_near.resize(layout.groups);
+    std::fill_n(&d_is_near[groups.first], groups.count, false);
+    for_each_block(
+        layout, groups, messages, false, [&](int group, size_t block, const ldpc_code& code) {
+            gather(code, soft_bits, layout.bits_per_symbol);
+            uint8_t* message = &messages.bytes[block * layout.message_bytes()];
+            // The CRC alone decides: the message can be right while a few parity bits are stuck.
+            d_decoder.decode(code, d_ratios.data(), most_iterations, d_bits.data());
+            pack_bits(d_bits.data(), layout.message_bytes(), message);
+            messages.is_known[block] =
+                has_crc(message, layout.message_bytes() - layout.crc_bytes, layout.crc_bytes);
+            if (messages.is_known[block])
+                return;
+            ++failed;
+            if (information(d_ratios.data(), d_ratios.size()) < least_information * d_bits.size())
+                return;
+            d_is_near[group] = true;
+            d_decoder.beliefs(code, d_ratios.data());
+            scatter(code, soft_bits, layout.bits_per_symbol);
+        });
+    return failed;
 }
 
-void block_codec::expect(const block_layout& layout, const float* soft_bits,
+void block_codec::expect(const block_layout& layout, index_run groups, const float* soft_bits,
                          const block_messages& messages, cfloat* means, float* variances)
 {
-    encode(layout, messages, means);
+    encode(layout, groups, messages, means);
     const qam constellation(layout.bits_per_symbol);
-    for_each_block(layout, messages, false, [&](size_t, const ldpc_code&) {
+    for_each_block(layout, groups, messages, false, [&](int, size_t, const ldpc_code&) {
         for (const size_t place : d_places)
             std::tie(means[place], variances[place]) =
                 constellation.expectation(soft_bits + place * layout.bits_per_symbol);

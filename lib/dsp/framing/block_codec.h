@@ -17,26 +17,25 @@ public:
     /// Null pilots stand for the comb.
     explicit block_codec(const sparse_pilots* pilots) : d_pilots(pilots) {}
 
-    /// Writes the symbols of the blocks that are known.
-    void encode(const block_layout& layout, const block_messages& messages, cfloat* symbols);
+    /// Writes the symbols of the blocks that are known, in some groups.
+    void encode(const block_layout& layout, index_run groups, const block_messages& messages,
+                cfloat* symbols);
 
-    struct progress {
-        size_t unknown = 0;
-        /// The most that the soft bits tell of any of those, over the length of its message.
-        /// A block needs 1.1 to 1.3.
-        float promise = 0;
-    };
-    /// Takes ln P(1) / P(0) of each bit, and tries the blocks that are not yet known. For those
-    /// that fail, it moves the soft bits towards what the decoder believes.
-    progress decode(const block_layout& layout, float* soft_bits, block_messages& messages);
-    /// After that, writes the mean of each symbol, and the variance of those that are not known.
-    void expect(const block_layout& layout, const float* soft_bits, const block_messages& messages,
-                cfloat* means, float* variances);
+    /// Takes ln P(1) / P(0) of each bit, and tries the blocks that are not yet known. Where one
+    /// fails but is_near(), it moves the soft bits towards what the decoder believes.
+    /// @returns how many fail.
+    size_t decode(const block_layout& layout, index_run groups, float* soft_bits,
+                  block_messages& messages);
+    /// Then, whether a group has a block that better soft bits might save.
+    bool is_near(int group) const { return d_is_near[group]; }
+    /// And the mean of each symbol, with the variance of those that are not known.
+    void expect(const block_layout& layout, index_run groups, const float* soft_bits,
+                const block_messages& messages, cfloat* means, float* variances);
 
 private:
     template <class Use>
-    void for_each_block(const block_layout& layout, const block_messages& messages, bool known,
-                        Use use);
+    void for_each_block(const block_layout& layout, index_run groups,
+                        const block_messages& messages, bool known, Use use);
     void list_cells(size_t count);
     const ldpc_code& code_for(size_t message_bits, size_t cells, int bits_per_symbol);
     /// Between the soft bits and d_ratios, for symbols of `width` bits.
@@ -53,6 +52,7 @@ private:
     /// A frame's blocks differ by one cell at most.
     std::optional<ldpc_code> d_codes[2];
     ldpc_decoder d_decoder;
+    std::vector<uint8_t> d_is_near;
     aligned_vector<float> d_ratios, d_sent_ratios;
     aligned_vector<cfloat> d_symbols;
 };

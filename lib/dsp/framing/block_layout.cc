@@ -37,4 +37,22 @@ block_layout::block_layout(const carrier_plan& plan, const frame_header& header)
     groups = std::clamp<size_t>(cells / least_cells, 1, blocks);
 }
 
+index_run block_layout::rows_of(index_run some) const
+{
+    const auto row = [this](int group) {
+        return int(first_cell(first_block(group)) * rows / cells);
+    };
+    return index_run{row(some.first), row(some.end()) - row(some.first) + 1}.widened(1, rows);
+}
+
+index_run block_layout::groups_in(index_run some) const
+{
+    index_run found = all_groups();
+    while (rows_of({found.first, 1}).end() <= some.first)
+        found = {found.first + 1, found.count - 1};
+    while (rows_of({found.end() - 1, 1}).first >= some.end())
+        --found.count;
+    return found;
+}
+
 } // namespace gr::fbmc_oqam::dsp

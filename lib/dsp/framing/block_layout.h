@@ -26,6 +26,11 @@ public:
     /// Before interleaving. Both go up to one beyond the last.
     size_t first_cell(size_t block) const { return block * cells / blocks; }
     size_t first_block(size_t group) const { return group * blocks / groups; }
+    index_run all_groups() const { return {0, int(groups)}; }
+    /// The rows that some groups lie in, and perhaps one more on either side.
+    index_run rows_of(index_run some) const;
+    /// The groups that may have a cell in some rows.
+    index_run groups_in(index_run some) const;
 };
 
 } // namespace gr::fbmc_oqam::dsp

@@ -34,26 +34,29 @@ void frame_composer::fill_head(const frame_header::bytes& packed)
 }
 
 void frame_composer::execute(const frame_header& header, const frame_header::bytes& packed,
-                             const cfloat* payload, aligned_vector<cfloat>& samples)
+                             const cfloat* payload, index_run symbols,
+                             aligned_vector<cfloat>& samples)
 {
-    const size_t size = d_map.subcarriers(), head = d_format.head_symbols(),
-                 symbols = d_format.symbols(header);
+    const size_t size = d_map.subcarriers(), head = d_format.head_symbols(), end = symbols.end(),
+                 first = std::max<size_t>(symbols.first, head);
     const sparse_pilots* pilots = d_format.pilots_of(header);
     if (pilots && !d_writer) {
         d_sparse_map.emplace(pilots->plan);
         d_writer.emplace(*pilots);
     }
-    d_vectors.resize(std::max(d_vectors.size(), symbols * size));
-    fill_head(packed);
-    (pilots ? *d_sparse_map : d_map)
-        .allocate(payload, symbols - head, head, &d_vectors[head * size]);
+    const carrier_map& map = pilots ? *d_sparse_map : d_map;
+    d_vectors.resize(std::max(d_vectors.size(), end * size));
+    if (first == head)
+        fill_head(packed);
+    map.allocate(payload + (first - head) * map.data_size(), end - first, first,
+                 &d_vectors[first * size]);
     if (pilots)
         d_writer->execute(d_vectors.data(), symbols);
 
-    samples.resize(d_bank.samples_in(2 * symbols));
+    samples.resize(d_bank.samples_in(2 * symbols.count));
     cfloat* out = samples.data();
-    for (size_t l = 0; l < symbols; l += batch) {
-        const size_t count = std::min(batch, symbols - l), written = d_bank.output_size(2 * count);
+    for (size_t l = symbols.first; l < end; l += batch) {
+        const size_t count = std::min(batch, end - l), written = d_bank.output_size(2 * count);
         oqam_stagger(&d_vectors[l * size], count, size, l, d_halves.data());
         d_bank.execute(d_halves.data(), 2 * count, out);
         out += written;

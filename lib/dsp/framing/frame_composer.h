@@ -18,9 +18,9 @@ public:
     frame_composer(const frame_format& format, double gain);
 
     /// `payload` has the rows that `header` says, each as wide as its plan's data. What is sent as
-    /// the header is `packed`.
+    /// the header is `packed`. The samples are those of some of the frame's symbols alone.
     void execute(const frame_header& header, const frame_header::bytes& packed,
-                 const cfloat* payload, aligned_vector<cfloat>& samples);
+                 const cfloat* payload, index_run symbols, aligned_vector<cfloat>& samples);
 
 private:
     void fill_head(const frame_header::bytes& packed);

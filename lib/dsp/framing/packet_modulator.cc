@@ -115,7 +115,8 @@ void packet_modulator::encode_chain()
     const block_layout layout(d_formats[2].plan, d_header);
     d_chain.cut(layout, d_messages);
     d_chain.clear();
-    d_block_codecs[d_header.has_sparse_pilots].encode(layout, d_messages, d_symbols.data());
+    d_block_codecs[d_header.has_sparse_pilots].encode(layout, layout.all_groups(), d_messages,
+                                                      d_symbols.data());
 }
 
 const aligned_vector<cfloat>& packet_modulator::execute(const frame_header::bytes& packed)
@@ -125,7 +126,8 @@ const aligned_vector<cfloat>& packet_modulator::execute(const frame_header::byte
     d_symbols.resize(
         std::max(d_symbols.size(), format.payload_symbols(d_header) * format.plan.occupied.size()));
     format.version == 1 ? encode_packet(packed) : encode_chain();
-    d_composers[format.version - 1].execute(d_header, packed, d_symbols.data(), d_samples);
+    d_composers[format.version - 1].execute(d_header, packed, d_symbols.data(),
+                                            {0, int(format.symbols(d_header))}, d_samples);
     const sparse_pilots* pilots = format.pilots_of(d_header);
     set_level(d_samples, pilots ? 1 / std::sqrt(pilots->power()) : 1);
     d_header.packets = 0;

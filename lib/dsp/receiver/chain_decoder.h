@@ -8,8 +8,8 @@
 
 namespace gr::fbmc_oqam::dsp {
 
-/// Decodes the blocks of a frame of format 2, for one kind of pilots. While some fail, it estimates
-/// the channel again from what the decoder believes, and tries those again.
+/// Decodes the blocks of a frame of format 2, for one kind of pilots. Around those that fail, it
+/// estimates the channel again from what the decoder believes, and tries them again.
 class chain_decoder
 {
 public:
@@ -23,8 +23,17 @@ public:
     const offset_remover& offsets() const { return d_demapper.offsets(); }
 
 private:
-    decision_estimator::belief believe(const frame_header& header);
-    frame_grid::input relearn(const frame_header& header);
+    /// The frame in hand.
+    struct job {
+        const frame_header& header;
+        const block_layout& layout;
+        block_messages& messages;
+        float* soft_bits;
+    };
+
+    decision_estimator::belief believe(const job& frame, index_run symbols);
+    void relearn(const decision_estimator::belief& sent, frame_grid::input& in);
+    void retry(const job& frame, index_run groups);
 
     const frame_format& d_format;
     const sparse_pilots* d_pilots;
@@ -33,6 +42,7 @@ private:
     frame_demapper d_demapper;
     block_codec d_codec;
 
+    std::vector<index_run> d_runs;
     frame_composer d_composer;
     analysis_bank d_bank;
     std::deque<decision_estimator> d_estimators;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/core/common.h"
+#include "dsp/waveform/carrier_plan.h"
 
 namespace gr::fbmc_oqam::dsp {
 
@@ -27,8 +27,8 @@ public:
     };
 
     virtual ~channel_source() = default;
-    /// Goes to the frame's start.
-    virtual void rewind() = 0;
+    /// The next chunks will cover these symbols of the frame.
+    virtual void seek(index_run symbols) = 0;
     /// All sources of a kind cut a frame alike, into whole symbols.
     virtual chunk next() = 0;
 };

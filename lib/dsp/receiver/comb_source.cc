@@ -39,17 +39,11 @@ void comb_source::measure_surroundings(const cfloat* vectors, size_t rows,
     }
 }
 
-void comb_source::set_frame(const cfloat* vectors, size_t rows)
+void comb_source::seek(index_run symbols)
 {
-    d_vectors = vectors;
-    d_rows = rows;
-}
-
-void comb_source::rewind()
-{
+    d_done = 2 * symbols.first;
     d_estimator.reset();
-    d_estimator.push(d_vectors, d_rows);
-    d_done = 0;
+    d_estimator.push(d_vectors + d_done * d_plan.subcarriers, 2 * symbols.count);
 }
 
 channel_source::chunk comb_source::next()

@@ -13,8 +13,9 @@ public:
     comb_source(const carrier_plan& plan, const estimator_settings& settings);
 
     /// Takes a frame's vectors, which must stay.
-    void set_frame(const cfloat* vectors, size_t rows);
-    void rewind() override;
+    void set_frame(const cfloat* vectors) { d_vectors = vectors; }
+    /// From an even symbol.
+    void seek(index_run symbols) override;
     chunk next() override;
 
 private:
@@ -25,7 +26,7 @@ private:
     /// For each pilot: the bins of the data subcarriers half way to its neighbours.
     std::vector<std::pair<int, int>> d_sides;
     const cfloat* d_vectors = nullptr;
-    size_t d_rows = 0, d_done = 0;
+    size_t d_done = 0;
     aligned_vector<cfloat> d_estimates;
     aligned_vector<float> d_errors, d_noise;
 };

@@ -21,42 +21,50 @@ decision_estimator::decision_estimator(const carrier_plan& plan, const estimator
         while (p + 1 < plan.pilots.size() && plan.pilots[p + 1] - k < k - plan.pilots[p])
             ++p;
         d_nearest_pilots.push_back(int(p));
+        d_bins.push_back(plan.bin(k));
     }
+    d_runs = runs_of(d_bins, 1);
 }
 
 void decision_estimator::compare_symbol(const cfloat* received, const cfloat* sent,
                                         const float* variances, int row)
 {
-    for (int i = 0; i < d_columns; ++i) {
-        const int bin = d_plan.bin(d_plan.occupied[i]);
-        cfloat slope;
-        float energy = 0, square = 0;
-        for (int half = 0; half < 2; ++half) {
-            const size_t cell = half * d_plan.subcarriers + bin;
-            const cfloat h = d_last[half][bin], residual = received[cell] - h * sent[cell];
-            slope += residual * std::conj(sent[cell]) - h * variances[i];
-            energy += power(sent[cell]) + variances[i];
-            // Adding the symbol's variance, as for the energy, would hide blocks that can be saved.
-            square += power(residual);
-        }
-        d_slopes[row][i] = slope;
-        d_energies[row][i] = energy;
-        d_squares[row][i] = finite_or_zero(std::sqrt(square)) > 0 ? square / 2 : 0;
-    }
+    for (const auto run : d_runs)
+        simd::run([&, run, first_bin = d_bins[run.first]](auto widest) {
+            simd::for_each_vector(widest, run.count, [&](auto unit, int at) {
+                const int i = run.first + at;
+                const auto variance = unit.load(variances + i);
+                typename decltype(unit)::vector re{}, im{}, energy{}, square{};
+                for (int half = 0; half < 2; ++half) {
+                    const size_t cell = half * d_plan.subcarriers + first_bin + at;
+                    const auto [g, h] = unit.load_complex(as_floats(d_last[half] + first_bin + at));
+                    const auto [s, t] = unit.load_complex(as_floats(sent + cell));
+                    const auto [y, z] = unit.load_complex(as_floats(received + cell));
+                    const auto a = y - g * s + h * t, b = z - g * t - h * s;
+                    re += a * s + b * t - g * variance;
+                    im += b * s - a * t - h * variance;
+                    energy += s * s + t * t + variance;
+                    // Adding the variance here as well would hide blocks that can be saved.
+                    square += (a * a + b * b) / 2;
+                }
+                unit.store_complex(as_floats(d_slopes[row] + i), re, im);
+                unit.store(d_energies[row] + i, energy);
+                unit.store(d_squares[row] + i,
+                           unit.if_zero(square * 0, square, decltype(square){}));
+            });
+        });
 }
 
 /// Fills the tables, and d_readings with the last estimate.
 void decision_estimator::compare(const cfloat* received, const belief& sent, channel_source& last)
 {
     const size_t pilots = d_channel.pilots, size = d_plan.subcarriers;
-    last.rewind();
-    for (size_t symbol = 0; symbol < sent.end_symbol;) {
+    last.seek(sent.symbols);
+    for (int symbol = sent.symbols.first; symbol < sent.symbols.end();) {
         const auto chunk = last.next();
         d_interpolator.set_delay_profile(chunk.delay_profile);
         for (size_t half = 0; half < chunk.rows; half += 2, ++symbol) {
-            if (symbol < sent.first_symbol)
-                continue;
-            const int row = int(symbol - sent.first_symbol);
+            const int row = symbol - sent.symbols.first;
             const cfloat* estimates = chunk.estimates + half * pilots;
             for (size_t p = 0; p < pilots; ++p)
                 d_readings[row * pilots + p] = 0.5f * (estimates[p] + estimates[pilots + p]);
@@ -110,7 +118,7 @@ void decision_estimator::correct_readings()
 channel_source& decision_estimator::execute(const cfloat* received, const belief& sent,
                                             channel_source& last)
 {
-    const int rows = int(sent.end_symbol - sent.first_symbol);
+    const int rows = sent.symbols.count;
     d_slopes.reshape(rows, d_columns);
     for (auto* table : {&d_energies, &d_squares, &d_factors})
         table->reset(rows, d_columns);
@@ -118,13 +126,13 @@ channel_source& decision_estimator::execute(const cfloat* received, const belief
     d_weights.assign(d_readings.size(), 0);
     compare(received, sent, last);
 
-    d_channel.reset(sent.first_symbol, 1, rows);
+    d_channel.reset(sent.symbols.first, 1, rows);
     map_noise();
     correct_readings();
     d_channel.estimator.set_noise_variance(d_channel.noise);
     d_channel.estimator.execute(d_readings.data(), d_weights.data(), rows,
                                 d_channel.estimates.data(), d_channel.errors.data());
-    d_source.set_frame(d_channel, 2 * sent.end_symbol);
+    d_source.set_frame(d_channel);
     return d_source;
 }
 

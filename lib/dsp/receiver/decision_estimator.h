@@ -7,7 +7,7 @@
 
 namespace gr::fbmc_oqam::dsp {
 
-/// One antenna's channel and noise, from a whole frame's symbols as far as the decoder knows them.
+/// One antenna's channel and noise, from a frame's symbols as far as the decoder knows them.
 ///
 /// It is a step of expectation maximisation. What the last estimate leaves unexplained is summed
 /// over the subcarriers nearest to each of the comb's, and corrects the estimate there. That gives
@@ -17,13 +17,13 @@ class decision_estimator
 public:
     decision_estimator(const carrier_plan& plan, const estimator_settings& settings);
 
-    /// What is believed to have been sent, from first_symbol to end_symbol - 1 of a frame.
+    /// What is believed to have been sent in some symbols of a frame.
     struct belief {
         /// The frame's half-symbol vectors, had the channel been 1, interference included.
         const cfloat* vectors;
         /// For each symbol of the frame and each occupied subcarrier.
         const float* variances;
-        size_t first_symbol, end_symbol;
+        index_run symbols;
     };
 
     /// @returns the new estimate, which may be the next call's `last`.
@@ -44,7 +44,9 @@ private:
     const carrier_plan& d_plan;
     const int d_columns;
     /// For each occupied subcarrier.
-    std::vector<int> d_nearest_pilots;
+    std::vector<int> d_nearest_pilots, d_bins;
+    /// Of those that are neighbours in a vector.
+    std::vector<index_run> d_runs;
     interpolator d_interpolator;
     noise_map d_map;
     spaced_channel d_channel;

@@ -21,25 +21,18 @@ float* frame_demapper::execute(const frame_samples& frame, const frame_grid::sha
                                frame_view& view)
 {
     const size_t symbols = field.end_symbol;
-    d_field = field;
-    frame_grid::input in{d_remover.execute(frame, symbols, field.bits_per_symbol), {}, {}};
+    frame_grid::input& in = d_input;
+    in.vectors = d_remover.execute(frame, symbols, field.bits_per_symbol);
     in.beams = d_remover.beams();
     for (size_t antenna = 0; antenna < d_combs.size(); ++antenna) {
-        d_combs[antenna].set_frame(in.vectors[antenna], 2 * symbols);
+        d_combs[antenna].set_frame(in.vectors[antenna]);
         in.sources[antenna] = &d_combs[antenna];
     }
     for (size_t antenna = 0; antenna < d_tracks.size(); ++antenna) {
-        d_tracks[antenna].set_frame(d_estimators[antenna].execute(in.vectors[antenna], symbols),
-                                    2 * symbols);
+        d_tracks[antenna].set_frame(d_estimators[antenna].execute(in.vectors[antenna], symbols));
         in.sources[antenna] = &d_tracks[antenna];
     }
-    return execute(in, view);
-}
-
-float* frame_demapper::execute(const frame_grid::input& better, frame_view& view)
-{
-    d_input = better;
-    return d_grid.execute(d_input, d_field, view);
+    return d_grid.execute(in, field, view);
 }
 
 } // namespace gr::fbmc_oqam::dsp

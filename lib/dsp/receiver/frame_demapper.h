@@ -34,8 +34,11 @@ public:
 
     /// The vectors and the channel that those came from.
     const frame_grid::input& input() const { return d_input; }
-    /// The same field again, from a better estimate of the channel.
-    float* execute(const frame_grid::input& better, frame_view& view);
+    /// Makes those of some of the frame's symbols again, from a better estimate of the channel.
+    void revise(const frame_grid::input& better, index_run symbols)
+    {
+        d_grid.revise(better, symbols);
+    }
 
     const offset_remover& offsets() const { return d_remover; }
 
@@ -47,7 +50,6 @@ private:
     std::deque<spaced_source> d_tracks;
     frame_grid d_grid;
     frame_grid::input d_input{};
-    frame_grid::shape d_field{};
 };
 
 } // namespace gr::fbmc_oqam::dsp

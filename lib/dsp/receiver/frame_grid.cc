@@ -128,7 +128,8 @@ void frame_grid::collect(size_t rows)
     const size_t size = d_plan.subcarriers, carriers = d_map.data_size();
     if (d_combiner && rows > 0)
         combine(rows);
-    if (const size_t row = 2 * d_payload.first_symbol - (d_first_held + d_held); row < rows) {
+    if (const size_t row = 2 * d_payload.first_symbol - (d_first_held + d_held);
+        row < rows && d_view->channel.empty()) {
         d_view->channel.resize(d_branches.size() * d_plan.occupied.size());
         cfloat* shown = d_view->channel.data();
         for (const auto& each : d_branches)
@@ -245,28 +246,21 @@ void frame_grid::summarise()
     d_view->snr = sum / d_plan.occupied.size();
 }
 
-float* frame_grid::execute(const input& in, const shape& payload, frame_view& view)
+void frame_grid::revise(const input& in, index_run symbols)
 {
-    const size_t rows = 2 * payload.end_symbol;
+    const size_t rows = 2 * symbols.end();
     d_in = in;
-    d_payload = payload;
-    d_view = &view;
-    view.symbols.resize((payload.end_symbol - payload.first_symbol) * d_map.data_size());
-    view.channel.clear();
-    d_soft_bits.resize(view.symbols.size() * payload.bits_per_symbol);
-    d_noise.assign(d_map.data_size(), 0);
-    d_signal = 0;
-    d_weighed = payload.first_symbol;
+    d_weighed = std::max<size_t>(d_payload.first_symbol, symbols.first);
     d_held = 0;
     // One antenna equalizes only the payload, and the rows before it that several taps read.
-    d_first_held =
-        d_combiner ? 0 : 2 * (payload.first_symbol - ceil_div(d_branches[0]->equalize.reach(), 2));
+    const int needed = int(d_payload.first_symbol - ceil_div(d_branches[0]->equalize.reach(), 2));
+    d_first_held = 2 * std::max(d_combiner ? 0 : needed, symbols.first);
     if (d_combiner)
         d_to_antennas = in.beams.inverse();
     for (size_t antenna = 0; antenna < d_branches.size(); ++antenna)
-        in.sources[antenna]->rewind();
+        in.sources[antenna]->seek(symbols);
 
-    for (size_t done = 0; done < rows;) {
+    for (size_t done = 2 * symbols.first; done < rows;) {
         for (size_t antenna = 0; antenna < d_branches.size(); ++antenna) {
             branch& each = *d_branches[antenna];
             each.chunk.emplace(in.sources[antenna]->next());
@@ -280,6 +274,18 @@ float* frame_grid::execute(const input& in, const shape& payload, frame_view& vi
             finish();
         weigh();
     }
+}
+
+float* frame_grid::execute(const input& in, const shape& payload, frame_view& view)
+{
+    d_payload = payload;
+    d_view = &view;
+    view.symbols.resize((payload.end_symbol - payload.first_symbol) * d_map.data_size());
+    view.channel.clear();
+    d_soft_bits.resize(view.symbols.size() * payload.bits_per_symbol);
+    d_noise.assign(d_map.data_size(), 0);
+    d_signal = 0;
+    revise(in, {0, int(payload.end_symbol)});
     summarise();
     return d_soft_bits.data();
 }

@@ -54,6 +54,8 @@ public:
 
     /// @returns ln P(1) / P(0) of each bit of the payload's symbols, valid until the next call.
     float* execute(const input& in, const shape& payload, frame_view& view);
+    /// Writes the soft bits and the view's symbols again, for some of the frame's symbols.
+    void revise(const input& in, index_run symbols);
 
 private:
     /// The work on one antenna or beam.

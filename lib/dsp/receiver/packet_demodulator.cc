@@ -111,7 +111,7 @@ void packet_demodulator::settle(const listener& deliver)
         forget_headers_since(oldest.counters);
         d_failed_until = std::max(d_failed_until, oldest.end);
         d_waiting.reset();
-        d_finder.search_from(oldest.inside);
+        d_finder.search_from(std::max(oldest.inside, frame.damage.first));
     }
     deliver(frame);
 }

@@ -40,6 +40,28 @@ void payload_decoder::decode_packet(const frame_samples& frame)
         d_frame.packets.push_back({payload, header.length});
 }
 
+void payload_decoder::find_damage(const block_layout& layout, int64_t limit)
+{
+    const auto& known = d_messages.is_known;
+    const size_t first = std::find(known.begin(), known.end(), false) - known.begin(),
+                 end = known.rend() - std::find(known.rbegin(), known.rend(), false);
+    if (first >= end)
+        return;
+    index_run groups = layout.all_groups();
+    while (layout.first_block(groups.first + 1) <= first)
+        groups = {groups.first + 1, groups.count - 1};
+    while (layout.first_block(groups.end() - 1) >= end)
+        --groups.count;
+    // What happens a few rows of pilots away spoils the estimate too.
+    const index_run rows = layout.rows_of(groups).widened(16, layout.rows);
+    const frame_format& format = d_formats[2];
+    if (rows.first > 0)
+        d_frame.damage.first =
+            d_frame.start + (format.head_symbols() + rows.first) * format.plan.subcarriers;
+    d_frame.damage.end = std::min<int64_t>(
+        d_frame.start + format.samples_in(2 * (format.head_symbols() + rows.end())), limit);
+}
+
 void payload_decoder::decode_chain(const frame_samples& frame)
 {
     const frame_header& header = d_frame.header;
@@ -52,6 +74,8 @@ void payload_decoder::decode_chain(const frame_samples& frame)
     if (is_first)
         d_messages.reset(layout);
     decoder->execute(frame, header, layout, d_messages, d_view);
+    if (is_first)
+        find_damage(layout, frame.limit);
     const size_t before = d_frame.packets.size();
     d_chain.join(header, layout, d_messages, d_frame.packets);
     // A repair that gained nothing may have done harm, and must not lower the SNR that is reported.
@@ -73,10 +97,11 @@ const received_frame& payload_decoder::execute(const antenna_samples& samples,
     const int64_t ramp = d_formats[1].plan.prototype.size() / 2;
     const stretch whole{place.start, limit}, steady{whole.first + ramp, whole.end - ramp};
     const frame_samples frame{samples, d_repairs, place, limit};
+    d_frame.damage = whole;
     d_repairs.start(samples, whole);
     do
         header.scheme.format == 1 ? decode_packet(frame) : decode_chain(frame);
-    while (d_frame.packets_lost() > 0 && d_repairs.next(samples, whole, steady));
+    while (d_frame.packets_lost() > 0 && d_repairs.next(samples, d_frame.damage, steady));
     return d_frame;
 }
 

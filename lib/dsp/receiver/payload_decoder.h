@@ -12,6 +12,8 @@ struct received_frame {
     std::vector<packet_view> packets;
     /// The index of the frame's first sample.
     int64_t start = 0;
+    /// If packets are lost, the samples that their parts lie within.
+    stretch damage{};
     /// In cycles per sample.
     double carrier_offset = 0;
     /// Absent unless it is known to about 20 ppm.
@@ -35,6 +37,7 @@ public:
 private:
     void decode_packet(const frame_samples& frame);
     void decode_chain(const frame_samples& frame);
+    void find_damage(const block_layout& layout, int64_t limit);
     void report(const offset_remover& offsets);
 
     const air_formats& d_formats;

@@ -244,6 +244,9 @@ void sample_repairs::start(const antenna_samples& samples, stretch within)
 
 bool sample_repairs::next(const antenna_samples& samples, stretch within, stretch steady)
 {
+    const auto is_within = [=](stretch blank) {
+        return blank.end > within.first && blank.first < within.end;
+    };
     if (d_plan == plan::blank_impulses) {
         d_plan = plan::cancel_clicks;
         if (find_clicks(samples, within))
@@ -258,10 +261,12 @@ bool sample_repairs::next(const antenna_samples& samples, stretch within, stretc
     }
     if (d_plan == plan::undo_steps) {
         d_plan = plan::soften_edges;
-        if (!d_steps.empty() || std::any_of(d_blanks.begin(), d_blanks.end(), is_long))
+        if (!d_steps.empty() || std::any_of(d_blanks.begin(), d_blanks.end(), [&](stretch blank) {
+                return is_within(blank) && is_long(blank);
+            }))
             return true;
     }
-    return give_up();
+    return give_up() && std::any_of(d_blanks.begin(), d_blanks.end(), is_within);
 }
 
 bool sample_repairs::give_up()

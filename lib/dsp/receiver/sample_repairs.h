@@ -41,8 +41,8 @@ public:
     void start(const antenna_samples& samples, stretch within);
     /// Looks for impulses and clicks again, in a longer stretch.
     void extend(const antenna_samples& samples, stretch within);
-    /// Takes the next plan that makes a difference, if there is one. The frame is at full power in
-    /// `steady`; before that only a drop counts as a step, and after it only a rise.
+    /// Takes the next plan that makes a difference `within`, if there is one. The frame is at full
+    /// power in `steady`; before that only a drop counts as a step, and after it only a rise.
     bool next(const antenna_samples& samples, stretch within, stretch steady);
     /// Takes the last plan. @returns whether that makes a difference.
     bool give_up();

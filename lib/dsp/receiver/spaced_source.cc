@@ -9,24 +9,19 @@ spaced_source::spaced_source(size_t pilots)
 {
 }
 
-void spaced_source::set_frame(const spaced_channel& channel, size_t rows)
-{
-    d_channel = &channel;
-    d_rows = rows;
-}
-
-void spaced_source::rewind()
+void spaced_source::seek(index_run symbols)
 {
     d_track.reset();
     std::copy(d_channel->estimates.begin(), d_channel->estimates.end(),
               d_track.extend(d_channel->rows));
-    d_done = 0;
+    d_done = 2 * symbols.first;
+    d_end = 2 * symbols.end();
 }
 
 channel_source::chunk spaced_source::next()
 {
     const spaced_channel& from = *d_channel;
-    const size_t left = d_rows - d_done, rows = left > most_rows ? 2 * most_rows / 3 : left,
+    const size_t left = d_end - d_done, rows = left > most_rows ? 2 * most_rows / 3 : left,
                  pilots = from.pilots;
     std::fill_n(d_estimates.begin(), rows * pilots, 0);
     int nearest = 0;

@@ -14,13 +14,13 @@ public:
     explicit spaced_source(size_t pilots);
 
     /// The channel must stay.
-    void set_frame(const spaced_channel& channel, size_t rows);
-    void rewind() override;
+    void set_frame(const spaced_channel& channel) { d_channel = &channel; }
+    void seek(index_run symbols) override;
     chunk next() override;
 
 private:
     const spaced_channel* d_channel = nullptr;
-    size_t d_rows = 0, d_done = 0;
+    size_t d_done = 0, d_end = 0;
     row_track d_track;
     aligned_vector<cfloat> d_estimates;
     aligned_vector<float> d_errors, d_noise;

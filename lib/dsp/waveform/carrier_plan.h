@@ -12,6 +12,14 @@ namespace gr::fbmc_oqam::dsp {
 struct index_run {
     int first;
     int count;
+
+    int end() const { return first + count; }
+    /// With up to `margin` more on either side, within 0 to size - 1.
+    index_run widened(int margin, int size) const
+    {
+        const int start = std::max(first - margin, 0);
+        return {start, std::min(end() + margin, size) - start};
+    }
 };
 
 /// The runs follow one another from index 0.

@@ -62,12 +62,12 @@ pilot_writer::pilot_writer(const sparse_pilots& pilots)
     }
 }
 
-void pilot_writer::execute(cfloat* vectors, size_t symbols)
+void pilot_writer::execute(cfloat* vectors, index_run symbols)
 {
     const carrier_plan& plan = d_pilots.plan;
     const auto for_each_pilot = [&](auto use) {
-        for (size_t l = d_pilots.first_symbol; l < symbols; l += d_pilots.period)
-            for (size_t p = 0; p < d_taps.size(); ++p)
+        for (int l = symbols.first; l < symbols.end(); ++l)
+            for (size_t p = 0, count = d_pilots.are_in(l) ? d_taps.size() : 0; p < count; ++p)
                 use(l, p, vectors[l * plan.subcarriers + plan.bin(plan.pilots[p])]);
     };
     for_each_pilot([this](size_t l, size_t p, cfloat& cell) { cell = d_pilots.value(p, l); });
@@ -75,7 +75,7 @@ void pilot_writer::execute(cfloat* vectors, size_t symbols)
     for_each_pilot([&](size_t l, size_t p, cfloat& cell) {
         cfloat sum;
         for (const tap& each : d_taps[p])
-            if (const size_t row = l + each.later; row < symbols) {
+            if (const size_t row = l + each.later; row - symbols.first < size_t(symbols.count)) {
                 const cfloat other = vectors[row * plan.subcarriers + each.bin];
                 sum += each.of_real * other.real() + each.of_imag * other.imag();
             }

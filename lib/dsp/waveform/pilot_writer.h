@@ -11,8 +11,8 @@ class pilot_writer
 public:
     explicit pilot_writer(const sparse_pilots& pilots);
 
-    /// Takes a whole burst of QAM vectors.
-    void execute(cfloat* vectors, size_t symbols);
+    /// Takes a burst's QAM vectors, of which only these count.
+    void execute(cfloat* vectors, index_run symbols);
 
 private:
     /// What the real and the imaginary part of a symbol nearby add to a pilot's sum.

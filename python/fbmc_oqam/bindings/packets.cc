@@ -58,7 +58,7 @@ public:
                      "the soft bits must fill the payload's rows");
         dsp::block_messages messages;
         messages.reset(layout);
-        dsp::block_codec(pilots).decode(layout, soft_bits.data(), messages);
+        dsp::block_codec(pilots).decode(layout, layout.all_groups(), soft_bits.data(), messages);
         return join(messages);
     }
 
@@ -122,6 +122,7 @@ void bind_kernels(py::module_& module)
         .def(py::init<const dsp::carrier_plan&, const dsp::frame_header::bytes&>())
         .def_property_readonly("first_symbol",
                                [](const lone_payload& self) { return self.format.head_symbols(); })
+        .def_property_readonly("rows", [](const lone_payload& self) { return self.layout.rows; })
         .def_property_readonly(
             "has_sparse_pilots",
             [](const lone_payload& self) { return self.header.has_sparse_pilots; })

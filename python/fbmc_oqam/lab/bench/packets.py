@@ -20,19 +20,29 @@ _CARRIER_OFFSET = 1e-3
 """Cycles per sample."""
 
 
-def _noise(profile: Profile, samples: int) -> Any:
-    channel = fading.multipath_channel([0], [0], 0, modem.noise_variance(profile, _SNR_DB), 1)
+def _noise(profile: Profile, samples: int, snr_db: float = _SNR_DB) -> Any:
+    channel = fading.multipath_channel([0], [0], 0, modem.noise_variance(profile, snr_db), 1)
     return channel.run(np.zeros(samples, np.complex64))[0]
 
 
 @functools.cache
-def _frames(bench: Workbench, profile: Profile, mcs: str, size: int) -> tuple[Path, int]:
+def _frames(
+    bench: Workbench,
+    profile: Profile,
+    mcs: str,
+    size: int,
+    count: int = 32,
+    snr_db: float = _SNR_DB,
+) -> tuple[Path, int]:
     """A recording of frames back to back, and how many there are."""
-    modulator, packets = modem.modulator(profile), peers.random_bytes(32 * size).reshape(32, size)
+    modulator, packets = (
+        modem.modulator(profile),
+        peers.random_bytes(count * size).reshape(-1, size),
+    )
     sent = np.concatenate(list(modem.frames(modulator, map(bytes, packets), mcs)))
     piece = sent * np.exp(2j * np.pi * _CARRIER_OFFSET * np.arange(sent.size))
-    piece = (piece + _noise(profile, sent.size)).astype(np.complex64)
-    path = bench.recording(f"frames-{profile.subcarriers}-{size}", piece, 32e6)
+    piece = (piece + _noise(profile, sent.size, snr_db)).astype(np.complex64)
+    path = bench.recording(f"frames-{profile.subcarriers}-{size}-{count}", piece, 32e6)
     return path, len(packets) * path.stat().st_size // piece.nbytes
 
 
@@ -96,3 +106,6 @@ def receiver(bench: Workbench) -> Iterator[Case]:
         wide = _receiving(WIDE, *_frames(bench, WIDE, "16qam-1/2", size), per_cpu_second=False)
         name = f"packet receiver, wide, 16qam-1/2, {size} bytes"
         yield Case(name, "MS/s", wide, "a B210's top rate", lambda: 61.44e6, 1)
+    shared = _frames(bench, WIDE, "ldpc-16qam-1/2", 1500, count=220, snr_db=10)
+    name = "packet receiver, wide, ldpc-16qam-1/2 at 10 dB"
+    yield Case(name, PER_CPU, _receiving(WIDE, *shared), "ofdm_rx", peer, None)
