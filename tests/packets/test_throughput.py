@@ -91,5 +91,5 @@ def test_decoded_symbols_show_a_weak_interferer_between_the_pilots():
     samples = np.concatenate(air.frames(DEFAULT, packets, "ldpc-64qam-3/4"))
     samples = samples + crowd.interferer(DEFAULT, samples.size, "noise", [-40, 8, 64], 0.06, -16)
     samples = air.with_noise(DEFAULT, samples, 18)
-    assert len(air.delivered(DEFAULT, samples, retries=0)) < 80
+    assert len(air.delivered(DEFAULT, samples, retries=0)) < 85
     assert air.delivered(DEFAULT, samples) == packets

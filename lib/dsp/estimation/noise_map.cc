@@ -80,6 +80,14 @@ bool noise_map::weigh_columns(matrix<float>& ratios, int rows, int columns)
     return true;
 }
 
+float noise_map::median_row_factor(const matrix<float>& ratios, int row, int columns) const
+{
+    if (d_rows[row] == 1)
+        return 1;
+    const float median = sampled_median(columns, [&](size_t i) { return ratios[row][i]; });
+    return std::clamp(d_rows[row] * median / float(M_LN2), 1.0f, d_rows[row]);
+}
+
 bool noise_map::execute(matrix<float>& ratios, int rows, int columns)
 {
     for (int row = 0; row < rows; ++row)

@@ -20,6 +20,9 @@ public:
     bool execute(matrix<float>& ratios, int rows, int columns);
 
     const float* row_factors() const { return d_rows.data(); }
+    /// Given what execute() left of the ratios: a row's factor, or less if half of the row is
+    /// quieter than that. A few very loud cells are enough to raise a mean of logarithms.
+    float median_row_factor(const matrix<float>& ratios, int row, int columns) const;
     const float* column_factors() const { return d_columns.data(); }
 
 private:

@@ -109,8 +109,8 @@ bool sparse_estimator::weigh_by_residuals()
     const auto over_noise = [this](float factor) {
         return factor > 1 ? factor * unit() / d_noise : 1;
     };
-    std::transform(d_map.row_factors(), d_map.row_factors() + rows, d_channel.row_factors.begin(),
-                   over_noise);
+    for (int row = 0; row < rows; ++row)
+        d_channel.row_factors[row] = over_noise(d_map.median_row_factor(d_ratios, row, pilots));
     std::transform(d_map.column_factors(), d_map.column_factors() + pilots,
                    d_channel.interference.begin(), over_noise);
     for (int row = 0; row < rows; ++row)

@@ -87,12 +87,14 @@ void decision_estimator::map_noise()
         const float *before = d_squares[std::max(row - 1, 0)], *now = d_squares[row],
                     *after = d_squares[std::min(row + 1, rows - 1)];
         const auto column = [=](int i) { return before[i] + now[i] + after[i]; };
+        const float of_row = d_map.row_factors()[row],
+                    least = d_map.median_row_factor(d_squares, row, d_columns);
         for (int i = 0; i < d_columns; ++i) {
-            const float passing =
+            const float nearby =
                 (column(std::max(i - 1, 0)) + column(i) + column(std::min(i + 1, d_columns - 1))) /
-                9;
-            d_factors[row][i] = (passing > loud ? passing : 1) * d_map.row_factors()[row] *
-                                d_map.column_factors()[i];
+                9 * of_row;
+            d_factors[row][i] =
+                (nearby > loud * least ? nearby : least) * d_map.column_factors()[i];
         }
     }
 }
