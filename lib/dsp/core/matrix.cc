@@ -30,12 +30,18 @@ void multiply(strided<const float> left, strided<const float> right, strided<flo
     simd::run([=](auto unit) {
         using Unit = decltype(unit);
         size_t column = 0;
-        // One row of one panel is a single chain of additions, which leaves the multipliers idle.
+        // A row of one panel is a single chain of additions, and one or two leave the multipliers
+        // idle.
         constexpr int panels = 3;
-        for (; rows == 1 && column + (panels - 1) * simd::max_width < columns;
-             column += panels * simd::max_width)
-            tile<Unit, 1, panels>(left.data, 0, right.data + column, right.stride,
-                                  out.data + column, 0, inner);
+        const auto widely = [&](auto height) {
+            for (; int(rows) == height && column + (panels - 1) * simd::max_width < columns;
+                 column += panels * simd::max_width)
+                tile<Unit, height, panels>(left.data, left.stride, right.data + column,
+                                           right.stride, out.data + column, out.stride, inner);
+        };
+        widely(std::integral_constant<int, 1>{});
+        if constexpr (Unit::width == simd::max_width) // Narrower sets lack the registers.
+            widely(std::integral_constant<int, 2>{});
         for (; column < columns; column += simd::max_width) {
             size_t row = 0;
             const auto sweep = [&](auto height) {

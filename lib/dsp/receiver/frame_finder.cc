@@ -6,10 +6,8 @@
 namespace gr::fbmc_oqam::dsp {
 namespace {
 
-/// For each format: the most times that the matcher runs again, and how many of its candidates are
-/// tried.
+/// For each format, the most times that the matcher runs again.
 constexpr int realignments[] = {1, 2};
-constexpr size_t attempts[] = {3, 7};
 
 receiver_settings plain_settings(size_t antennas)
 {
@@ -52,6 +50,12 @@ int frame_finder::look_back() const
 int frame_finder::patience() const
 {
     return 2 + int(format().preamble_symbols - format().steady_symbols) + windows() / 3;
+}
+
+size_t frame_finder::attempts() const
+{
+    // Format 2's are dear, and noise seldom gets far past the threshold.
+    return d_best.format == 1 ? 3 : d_best.clarity < 1.4f ? 2 : 7;
 }
 
 stretch frame_finder::surroundings() const
@@ -229,7 +233,7 @@ frame_finder::outcome frame_finder::read_header(const antenna_samples& samples)
     const auto status = d_frame.header.unpack(
         d_best.format, d_best.format == 1 ? decode_short_header(frame) : decode_long_header(frame));
     if (status == frame_header::status::damaged) {
-        if (++d_attempt < attempts[d_best.format - 1] || acquire_again(samples))
+        if (++d_attempt < attempts() || acquire_again(samples))
             return outcome::none;
         if (d_best.format == 2)
             d_integrator.dismiss(d_best_window);

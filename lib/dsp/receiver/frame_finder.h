@@ -55,6 +55,8 @@ private:
     int windows() const { return d_best.format == 1 ? 1 : d_integrator.windows(); }
     /// Windows that must fail to beat it before it is followed up. The preamble has ended by then.
     int patience() const;
+    /// How many of the matcher's candidates are tried.
+    size_t attempts() const;
 
     void resume(int64_t position);
     preamble_detector::windows mended(const antenna_samples& samples, int64_t window);

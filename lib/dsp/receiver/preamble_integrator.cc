@@ -42,6 +42,11 @@ preamble_detector::sighting preamble_integrator::add(int64_t window)
     for (size_t beam = 0; beam < d_antennas; ++beam) {
         newest.sums[beam] = d_detector.second_sums(beam);
         const auto sums = total(beam, window, d_dismissed);
+        if (std::none_of(sums.begin(), sums.end(),
+                         [threshold = d_detector.threshold(d_windows)](cfloat sum) {
+                             return power(sum) > threshold;
+                         }))
+            continue;
         const auto clarity = [&](int i) {
             return power(sums[std::clamp(i, 0, d_detector.shifts - 1)]) /
                    d_detector.threshold(d_windows);
