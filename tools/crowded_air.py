@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Prints the figures of docs/receiver.md: ``./run python tools/crowded_air.py``."""
+"""Prints the figures of docs/receiver.md: ``./run python tools/crowded_air.py [ldpc]``."""
 
 import sys
 from pathlib import Path
@@ -16,7 +16,8 @@ from support import noise
 
 DEFAULT = fbmc_oqam.Profile()
 PACKETS = air.payloads([500] * 1000, seed=12)
-FRAMES = air.frames(DEFAULT, PACKETS)
+PREFIX = "ldpc-" if sys.argv[1:] == ["ldpc"] else ""
+FRAMES = air.frames(DEFAULT, PACKETS, f"{PREFIX}qpsk-1/2")
 EVA = fbmc_oqam.delay_profile("EVA", DEFAULT.sample_rate)
 SEED = 5
 """Not the tests' own."""
@@ -79,10 +80,10 @@ def two_antennas() -> None:
         ("two", [ours, 1j * ours]),
         ("one dead", [ours, 0 * ours]),
     ]:
-        snr_db = snr_for(0.1, inputs, -2, 6)
+        snr_db = snr_for(0.1, inputs, -4, 6)
         print(f"white noise, {name}: 10% lost at {snr_db:.2f} dB")
     # A new draw for every few packets, so that the result does not hang on a few slow fades.
-    pieces = np.array_split(np.arange(len(FRAMES)), 250)
+    pieces = np.array_split(np.arange(len(FRAMES)), min(250, len(FRAMES)))
     bursts = [air.scattered(DEFAULT, [FRAMES[i] for i in piece], piece[0]) for piece in pieces]
     faded = [
         np.concatenate(
@@ -94,10 +95,10 @@ def two_antennas() -> None:
         for antenna in (1, 2)
     ]
     for count in (1, 2):
-        snrs = (snr_for(share, faded[:count], 0, 20) for share in (0.1, 0.01))
+        snrs = (snr_for(share, faded[:count], -4, 20) for share in (0.1, 0.01))
         print(f"EVA at 5 Hz, {count}: 10% and 1% lost at", *(f"{db:.1f}" for db in snrs))
 
-    ours = air.scattered(DEFAULT, air.frames(DEFAULT, PACKETS, "16qam-1/2"), SEED)
+    ours = air.scattered(DEFAULT, air.frames(DEFAULT, PACKETS, f"{PREFIX}16qam-1/2"), SEED)
     other = noise(SEED + 9, ours.size) * np.sqrt(crowd.POWER / 0.75)
     for gain in (1, 10):
         turns = np.exp(1j * np.radians([20, 45, 90, 180]))

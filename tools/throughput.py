@@ -2,7 +2,7 @@
 """Prints the figures of docs/schemes.md: ``./run python tools/throughput.py [PART ...]``.
 
 The parts are ``thresholds``, which also draws the picture, ``table``, ``rates``, ``heads`` and
-``fading``. All together take about a quarter of an hour.
+``fading``. All together take about ten minutes.
 """
 
 import itertools
@@ -93,7 +93,7 @@ def thresholds() -> None:
         x, y = np.array(sorted(points)).T
         best = np.maximum.accumulate(y)
         (line,) = axes.step(np.r_[x[0], x], np.r_[0, best], where="post")
-        axes.plot(np.r_[x[-1], 27], best[[-1, -1]], color=line.get_color())
+        axes.plot(np.r_[x[-1], 40], best[[-1, -1]], color=line.get_color())
         axes.plot(x, y, marker, color=line.get_color(), label=f"{label}: a point for each scheme")
     axes.set(xlim=(-5, 27), ylim=(0, 8), xlabel="SNR, dB", ylabel="File bits a second and hertz")
     axes.set_title("default, white noise, 1500-byte packets, 1% lost")

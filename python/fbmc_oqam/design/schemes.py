@@ -6,8 +6,8 @@ import math
 from . import checks
 from .profile import Profile, checked_profile
 
-# On the default profile, 0.3 dB above where 1% of 1500-byte packets are lost in white noise.
-# tools/throughput.py measures it.
+# On the default profile, 0.3 dB or more above where 1% of 1500-byte packets are lost in white
+# noise. tools/throughput.py measures it.
 _SNR_DB = {
     "ldpc-qpsk-1/5": -3.4,
     "ldpc-qpsk-1/4": -2.2,
