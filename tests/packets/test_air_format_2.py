@@ -99,9 +99,11 @@ def head_rows(profile, signs, packed):
     is_tone = data % 2 == parity
     T = max(is_tone.sum(), np.sum(profile.occupied_carriers % 2 == parity) // 3)
     steady = np.outer((-1) ** np.arange(max(3, -(-200 // T) + 1)), signs[P : P + D]) * (1 + 1j)
-    marker = signs[P + D :][: 2 * D * max(2, -(-60 // T))].reshape(-1, D, 2) @ [1, 1j]
+    is_dense = profile.pilot_spacing == 2
+    rows = max(2, -(-(180 if is_dense else 60) // T))
+    marker = signs[P + D :][: 2 * D * rows].reshape(-1, D, 2) @ [1, 1j]
     fields = field(packed, 2, 1, D, max(2, -(-640 // D)))
-    return np.vstack([steady * is_tone, marker * is_tone, fields])
+    return np.vstack([steady * is_tone, marker * (is_tone | is_dense), fields])
 
 
 def specified_frame(profile, packets, scheme, is_sparse):

@@ -50,11 +50,13 @@ frame_format::frame_format(const carrier_plan& profile, int version)
 
     const head_rules& rule = rules[version - 1];
     const size_t carriers = plan.data.size();
-    const size_t strong_tones = std::max<size_t>(
-        std::count_if(plan.data.begin(), plan.data.end(), is_tone), tones.size() / 3);
+    const size_t data_tones = std::count_if(plan.data.begin(), plan.data.end(), is_tone);
+    const size_t strong_tones = std::max(data_tones, tones.size() / 3);
     steady_symbols = std::max<size_t>(ceil_div(rule.least_sightings, strong_tones) + 1, 3);
-    preamble_symbols = steady_symbols + std::max(ceil_div(rule.least_marker_cells, strong_tones),
-                                                 rule.least_marker_symbols);
+    // Where every tone is a pilot, the marker lies between them and shows only as it leaks in.
+    const size_t marker_cells = rule.least_marker_cells * (data_tones == 0 ? 3 : 1);
+    preamble_symbols =
+        steady_symbols + std::max(ceil_div(marker_cells, strong_tones), rule.least_marker_symbols);
     header_symbols =
         std::max(ceil_div(rule.least_header_cells, carriers), rule.least_header_symbols);
 
@@ -65,10 +67,10 @@ frame_format::frame_format(const carrier_plan& profile, int version)
     const auto sign = [&](size_t bit) { return bits[bit] ? -1.f : 1.f; };
     for (size_t cell = 0; cell < data.size(); ++cell) {
         const size_t i = cell % carriers, marker_bit = carriers + 2 * (cell - steady_cells);
-        if (is_tone(plan.data[i]))
-            data[cell] = cell < steady_cells
-                             ? cfloat(1, 1) * sign(i) * (cell / carriers % 2 ? -1.f : 1.f)
-                             : cfloat(sign(marker_bit), sign(marker_bit + 1));
+        if (cell < steady_cells && is_tone(plan.data[i]))
+            data[cell] = cfloat(1, 1) * sign(i) * (cell / carriers % 2 ? -1.f : 1.f);
+        else if (cell >= steady_cells && (is_tone(plan.data[i]) || data_tones == 0))
+            data[cell] = cfloat(sign(marker_bit), sign(marker_bit + 1));
     }
     preamble.resize(preamble_symbols * plan.subcarriers);
     carrier_map(plan).allocate(data.data(), preamble_symbols, 0, preamble.data());
