@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Prints the figures of docs/schemes.md: ``./run python tools/throughput.py [PART ...]``.
 
-The parts are ``thresholds``, which also draws the picture, ``table``, ``rates``, ``heads`` and
-``fading``. All together take about ten minutes.
+The parts are ``thresholds``, which also draws the picture, ``table``, ``rates``, ``heads``,
+``phase_noise`` and ``fading``. All together take about ten minutes.
 """
 
 import itertools
@@ -147,6 +147,19 @@ def heads() -> None:
         print(f"{name}, headers lost of 1000 at -6, -5, -4 and -3 dB:", *counts)
 
 
+def phase_noise() -> None:
+    """The phase is a random walk, as a free-running oscillator's is."""
+    profile, packets = Profile(), air.payloads([500] * 400, SEED)
+    for mcs, pilots in [("64qam-2/3", "comb"), *(("ldpc-64qam-2/3", x) for x in modem.PILOTS)]:
+        sent = np.concatenate(air.frames(profile, packets, mcs, pilots=pilots))
+        walk, lost = np.cumsum(np.random.default_rng(SEED).standard_normal(sent.size)), []
+        for linewidth_hz in (30, 100, 200):
+            turns = np.exp(1j * walk * np.sqrt(2 * np.pi * linewidth_hz / profile.sample_rate))
+            heard = air.with_noise(profile, sent * turns, 25, SEED)
+            lost.append(len(packets) - len(air.delivered(profile, heard)))
+        print(f"{mcs}, {pilots}: lost of 400 at linewidths of 30, 100 and 200 Hz:", *lost)
+
+
 def snrs_in_fading(mcs: str, channel: str, doppler_hz: float) -> str:
     profile, trials, sent = Profile(), [], 0
     paths = fbmc_oqam.delay_profile(channel, profile.sample_rate)
@@ -177,6 +190,6 @@ def fading() -> None:
 
 
 if __name__ == "__main__":
-    parts = {each.__name__: each for each in (thresholds, table, rates, heads, fading)}
+    parts = {each.__name__: each for each in (thresholds, table, rates, heads, phase_noise, fading)}
     for part in sys.argv[1:] or parts:
         parts[part]()

@@ -93,3 +93,12 @@ def test_decoded_symbols_show_a_weak_interferer_between_the_pilots():
     samples = air.with_noise(DEFAULT, samples, 18)
     assert len(air.delivered(DEFAULT, samples, retries=0)) < 85
     assert air.delivered(DEFAULT, samples) == packets
+
+
+@pytest.mark.parametrize("spacing", [2, 32])
+def test_the_table_holds_for_the_densest_pilots_and_for_very_few(spacing):
+    profile, packets = Profile(pilot_spacing=spacing), air.payloads([20] * 200)
+    snr_db = snr_for_mcs(modem.LDPC_NAMES[0], profile)
+    frames = air.frames(profile, packets, mcs_for_snr(snr_db, profile), frame_symbols=1)
+    heard = air.with_noise(profile, air.scattered(profile, frames), snr_db)
+    assert len(air.delivered(profile, heard)) >= 198

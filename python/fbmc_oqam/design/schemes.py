@@ -6,8 +6,8 @@ import math
 from . import checks
 from .profile import Profile, checked_profile
 
-# On the default profile, 0.3 dB or more above where 1% of 1500-byte packets are lost in white
-# noise. tools/throughput.py measures it.
+# On the default profile, a few tenths of a dB above where 1% of 1500-byte packets are lost in
+# white noise. tools/throughput.py measures it.
 _SNR_DB = {
     "ldpc-qpsk-1/5": -3.4,
     "ldpc-qpsk-1/4": -2.2,
@@ -49,14 +49,23 @@ def _pilot_cost_db(profile: Profile) -> float:
     )
 
 
+def _head_snr_db(profile: Profile) -> float:
+    """What a frame's preamble and header need, where they do not outlast every payload."""
+    if profile.pilot_spacing == 2:  # Every tone is a pilot, so the comb looks like a preamble.
+        return 3.0
+    return 0.0 if profile.pilot_carriers.size < 10 else -math.inf
+
+
 def snr_for_mcs(mcs: str, profile: Profile | None = None) -> float:
     """The SNR in dB from which a scheme of format 2 loses under 1% of its packets in white noise.
 
-    Fading needs about 6 dB more. The profile is ``default`` unless it is given.
+    Fading needs 6 dB more for 10% lost, and more still if it is slow or flat.
+    The profile is ``default`` unless it is given.
     """
     needed = _SNR_DB[checks.choice("mcs", mcs, _SNR_DB)]
     if profile is not None:
         needed += max(_pilot_cost_db(checked_profile(profile)) - _pilot_cost_db(Profile()), 0)
+        needed = max(needed, _head_snr_db(profile))
     return round(needed, 1)
 
 
