@@ -9,6 +9,7 @@ find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fft fec)
 find_package(ZLIB REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3f fftw3)
+pkg_check_modules(SOXR REQUIRED IMPORTED_TARGET soxr)
 
 # GNU Radio's package names its interpreter, which need not be the python3 on the PATH.
 set(Python_EXECUTABLE "${PYTHON_EXECUTABLE}" CACHE FILEPATH "The Python that has GNU Radio")

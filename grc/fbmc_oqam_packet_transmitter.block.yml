@@ -58,6 +58,19 @@ parameters:
     options: [sparse, comb]
     option_labels: [Sparse, 'Comb, for very fast fading']
     hide: part
+  - id: continuous
+    label: Output
+    dtype: enum
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: [Bursts, Continuous]
+    hide: part
+  - id: queue_bytes
+    label: Queue (bytes)
+    dtype: int
+    default: 512 * 2**20
+    category: Advanced
+    hide: part
   - id: gap
     label: Gap (samples)
     dtype: int
@@ -92,6 +105,7 @@ asserts:
   - ${ profile.occupied_carriers.size >= 40 }
   - ${ profile.pilot_pattern == 'comb' }
   - ${ 0 <= gap <= 10**9 }
+  - ${ queue_bytes >= 1 }
   - ${ -100 <= level_db <= 0 }
   - ${ snr_db is None or -1000 < snr_db < 1000 }
   - ${ frame_symbols is None or 1 <= frame_symbols <= 4096 }
@@ -107,7 +121,9 @@ templates:
         length_tag=${length_tag},
         snr_db=${snr_db},
         frame_symbols=${frame_symbols},
-        pilots='${pilots}')
+        pilots='${pilots}',
+        continuous=${continuous},
+        queue_bytes=${queue_bytes})
   callbacks:
     - set_mcs(${mcs})
     - set_snr_db(${snr_db})
@@ -115,11 +131,15 @@ templates:
 documentation: |
   Packets of 1 to 16384 bytes to bursts of samples, which stay within full scale. The modulation can change while it runs; the receiver reads it from each frame.
 
-  The LDPC schemes are air format 2, which needs less SNR and lets the packets that are waiting share a frame. Give an SNR to get the fastest of them that holds there in white noise; allow 6 dB for fading. An mcs key in a PDU sets the scheme for that packet.
+  The LDPC schemes are air format 2, which needs less SNR and lets the packets that are waiting share a frame. Give an SNR to get the fastest of them that holds there in white noise; allow 6 dB or more for fading. An mcs key in a PDU sets the scheme for that packet.
 
   Longest frame and Pilots are for format 2. None is 300 symbols, or more on a narrow profile.
 
   Each burst carries the length tag, tx_sob and tx_eob, and the packet's tx_time if it had one, so it can go straight to a USRP Sink. Nothing else of the input's tags or metadata goes through.
+
+  Output: choose Continuous for a Soapy sink, or any other that needs an unbroken stream. Zeros then fill the time between frames, at most 10 ms of them ahead of a new packet, and there are no tags.
+
+  Queue: the memory that waiting PDUs may take. More are dropped, counted and logged.
 
   Gap: zeros after each frame. They count as part of the burst.
 

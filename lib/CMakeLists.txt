@@ -18,7 +18,8 @@ foreach(part kernels blocks)
     set_target_properties(${part} PROPERTIES POSITION_INDEPENDENT_CODE ON)
     target_compile_options(${part} PRIVATE ${arithmetic} -fno-semantic-interposition)
     target_include_directories(${part} PRIVATE . ${PROJECT_SOURCE_DIR}/include)
-    target_link_libraries(${part} PRIVATE gnuradio::gnuradio-runtime PkgConfig::FFTW ZLIB::ZLIB)
+    target_link_libraries(${part} PRIVATE gnuradio::gnuradio-runtime PkgConfig::FFTW
+                                          PkgConfig::SOXR ZLIB::ZLIB)
 endforeach()
 
 add_library(gnuradio-fbmc_oqam SHARED $<TARGET_OBJECTS:kernels> $<TARGET_OBJECTS:blocks>)
@@ -28,7 +29,8 @@ target_include_directories(
 target_link_libraries(
     gnuradio-fbmc_oqam
     PUBLIC gnuradio::gnuradio-runtime
-    PRIVATE gnuradio::gnuradio-fft gnuradio::gnuradio-fec PkgConfig::FFTW ZLIB::ZLIB)
+    PRIVATE gnuradio::gnuradio-fft gnuradio::gnuradio-fec PkgConfig::FFTW PkgConfig::SOXR
+            ZLIB::ZLIB)
 target_link_options(gnuradio-fbmc_oqam PRIVATE LINKER:-Bsymbolic-functions) # Direct inner calls.
 find_library(FFTW_THREADS fftw3f_threads HINTS ${FFTW_LIBRARY_DIRS})
 if(FFTW_THREADS)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "packet_receiver.h"
 
+#include "front_end_block.h"
 #include "tag_values.h"
 
 namespace gr::fbmc_oqam {
@@ -8,6 +9,7 @@ namespace {
 
 /// Enough for a display.
 constexpr size_t most_shown_symbols = 2048;
+constexpr size_t most_origins = 4096;
 constexpr int most_at_once = 1 << 16;
 
 } // namespace
@@ -41,7 +43,28 @@ void packet_receiver::copy_counters()
     d_counters = d_kernel->counters();
 }
 
-pmt::pmt_t packet_receiver::describe(const dsp::received_frame& frame) const
+void packet_receiver::follow_origin(const gr::tag_t& tag)
+{
+    if (!pmt::is_tuple(tag.value) || pmt::length(tag.value) != 2)
+        return;
+    const auto index = as_count(pmt::tuple_ref(tag.value, 0));
+    const pmt::pmt_t step = pmt::tuple_ref(tag.value, 1);
+    if (index && pmt::is_real(step))
+        d_origins.push_back({d_kernel->position(), *index, pmt::to_double(step)});
+    if (d_origins.size() > most_origins)
+        d_origins.pop_front();
+}
+
+uint64_t packet_receiver::index_of(int64_t position)
+{
+    while (d_origins.size() > 1 &&
+           d_origins[1].position <= std::max(position, d_origins[0].position))
+        d_origins.pop_front();
+    const origin& from = d_origins.front();
+    return std::max<int64_t>(from.index + std::llround((position - from.position) * from.step), 0);
+}
+
+pmt::pmt_t packet_receiver::describe(const dsp::received_frame& frame)
 {
     pmt::pmt_t metadata = pmt::make_dict();
     put(metadata, "mcs", pmt::intern(frame.header.scheme.name()));
@@ -49,8 +72,7 @@ pmt::pmt_t packet_receiver::describe(const dsp::received_frame& frame) const
     put(metadata, "carrier_offset_hz", pmt::from_double(frame.carrier_offset * d_sample_rate));
     if (frame.clock_offset)
         put(metadata, "clock_offset_ppm", pmt::from_double(*frame.clock_offset * 1e6));
-    put(metadata, "sample_index",
-        pmt::from_uint64(std::max<int64_t>(frame.start + d_index_offset, 0)));
+    put(metadata, "sample_index", pmt::from_uint64(index_of(frame.start)));
     if (d_time) {
         const double later = d_time->fraction + (frame.start - d_time->position) / d_sample_rate;
         const double since = std::max(later, -double(d_time->seconds)), whole = std::floor(since);
@@ -108,8 +130,10 @@ void packet_receiver::follow_time(const gr::tag_t& tag)
 
 void packet_receiver::begin_stream()
 {
-    d_kernel->finish([](const auto&) {});
-    d_index_offset = -d_kernel->position();
+    // Frames that a lock() or a stop() left in hand are counted, so they must be delivered too.
+    d_kernel->finish(d_listener);
+    copy_counters();
+    d_origins.assign(1, {d_kernel->position(), 0, 1});
     d_seen = 0;
     d_time.reset();
 }
@@ -135,12 +159,16 @@ int packet_receiver::general_work(int, gr_vector_int& available, gr_vector_const
     const size_t offered =
         std::min(*std::min_element(available.begin(), available.end()), most_at_once);
     size_t done = d_seen;
-    get_tags_in_window(d_tags, 0, done, offered, d_time_key);
+    get_tags_in_window(d_tags, 0, done, offered);
+    std::stable_sort(d_tags.begin(), d_tags.end(),
+                     [](const gr::tag_t& a, const gr::tag_t& b) { return a.offset < b.offset; });
     for (const gr::tag_t& tag : d_tags) {
+        const bool is_time = pmt::eq(tag.key, d_time_key);
+        if (!is_time && !pmt::eq(tag.key, origin_key()))
+            continue;
         const size_t at = tag.offset - nitems_read(0);
-        take(done, at);
-        follow_time(tag);
-        done = at;
+        take(std::exchange(done, at), at);
+        is_time ? follow_time(tag) : follow_origin(tag);
     }
     take(done, offered);
     const bool is_last = input_has_ended(offered);

@@ -4,6 +4,7 @@
 #include "dsp/receiver/packet_demodulator.h"
 #include "large_buffer_block.h"
 
+#include <deque>
 #include <mutex>
 
 namespace gr::fbmc_oqam {
@@ -29,10 +30,20 @@ private:
         double fraction;
     };
 
+    /// From one sample of the kernel's count on: its index in the stream, or in a front end's
+    /// input, and the step from each to the next. A flowgraph that is run again counts anew.
+    struct origin {
+        int64_t position;
+        uint64_t index;
+        double step;
+    };
+
     void begin_stream() override;
+    void follow_origin(const gr::tag_t& tag);
+    uint64_t index_of(int64_t position);
     void follow_time(const gr::tag_t& tag);
     void publish(const dsp::received_frame& frame);
-    pmt::pmt_t describe(const dsp::received_frame& frame) const;
+    pmt::pmt_t describe(const dsp::received_frame& frame);
     void copy_counters();
 
     const pmt::pmt_t d_pdu_port = pmt::intern("pdus"), d_symbol_port = pmt::intern("constellation"),
@@ -43,8 +54,8 @@ private:
     const double d_sample_rate;
     /// 1 while the last sample that the kernel has seen is still in the input buffer.
     size_t d_seen = 0;
-    /// The stream's index of the kernel's sample 0: a flowgraph that is run again counts anew.
-    int64_t d_index_offset = 0;
+    /// The last is that of the newest samples. Earlier ones stay while frames may start in them.
+    std::deque<origin> d_origins;
     std::optional<time_mark> d_time;
     std::vector<gr::tag_t> d_tags;
     mutable std::mutex d_counter_mutex;

@@ -1,10 +1,21 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "packet_transmitter.h"
 
+#include "backlog.h"
 #include "tag_values.h"
+
+#include <gnuradio/block_detail.h>
+
+#include <boost/algorithm/string/case_conv.hpp>
+#include <thread>
 
 namespace gr::fbmc_oqam {
 namespace {
+
+/// What a waiting packet takes beside its bytes.
+constexpr size_t packet_overhead = 160;
+/// Push the last frame through a radio's buffers, which a HackRF's driver has 1.97 million of.
+constexpr size_t tail_samples = 1 << 21;
 
 struct tag_keys {
     pmt::pmt_t start = pmt::intern("tx_sob"), end = pmt::intern("tx_eob"),
@@ -21,13 +32,26 @@ const tag_keys& keys()
 } // namespace
 
 packet_transmitter::packet_transmitter(std::unique_ptr<dsp::packet_modulator> kernel,
-                                       dsp::mcs scheme, uint64_t gap, const std::string& length_tag)
+                                       dsp::mcs scheme, const options& chosen)
     : large_buffer_block("packet_transmitter", ports(0, {1}), ports(1, {sizeof(cfloat)}), {1, 1}),
-      d_length_key(pmt::intern(length_tag)), d_kernel(std::move(kernel)), d_gap(gap),
+      d_length_key(pmt::intern(chosen.length_tag)), d_kernel(std::move(kernel)), d_options(chosen),
       d_scheme(scheme)
 {
     message_port_register_in(d_port);
     set_msg_handler(d_port, [this](const pmt::pmt_t& pdu) { queue(pdu); });
+}
+
+void packet_transmitter::packet_queue::push(packet last, const pmt::pmt_t& payload)
+{
+    last.bytes = payload;
+    bytes += pmt::length(payload);
+    packets.push_back(std::move(last));
+}
+
+void packet_transmitter::packet_queue::pop()
+{
+    bytes -= pmt::length(packets.front().bytes);
+    packets.pop_front();
 }
 
 bool packet_transmitter::accepts(size_t length)
@@ -53,7 +77,7 @@ packet_transmitter::packet packet_transmitter::wishes(Value value)
     if (pmt::is_null(name) || !pmt::is_null(value(keys().index)))
         return asked;
     if (pmt::is_symbol(name))
-        asked.scheme = dsp::mcs::find(pmt::symbol_to_string(name));
+        asked.scheme = dsp::mcs::find(boost::algorithm::to_lower_copy(pmt::symbol_to_string(name)));
     if (!asked.scheme)
         d_logger->error("ignored the mcs {:.40}; it must be a name such as ldpc-qpsk-1/2",
                         pmt::write_string(name));
@@ -65,28 +89,45 @@ void packet_transmitter::queue(const pmt::pmt_t& pdu)
     if (!pmt::is_pair(pdu) || !pmt::is_u8vector(pmt::cdr(pdu))) {
         ++d_refused;
         d_logger->error("dropped a message; it must be a PDU of bytes");
-    } else if (accepts(pmt::length(pmt::cdr(pdu)))) {
-        d_pdus.push_back(wishes([metadata = pmt::car(pdu)](const pmt::pmt_t& key) {
-            return pmt::is_dict(metadata) ? pmt::dict_ref(metadata, key, pmt::PMT_NIL)
-                                          : pmt::PMT_NIL;
-        }));
-        d_pdus.back().bytes = pmt::cdr(pdu);
+        return;
     }
+    const size_t size = pmt::length(pmt::cdr(pdu));
+    if (!accepts(size))
+        return;
+    if (!d_pdus.empty() &&
+        d_pdus.bytes + size + d_pdus.packets.size() * packet_overhead > d_options.queue_bytes) {
+        ++d_refused;
+        if (++d_overflowed; (d_overflowed & (d_overflowed - 1)) == 0)
+            d_logger->error("dropped {} PDUs so far; they come faster than they are sent, and "
+                            "queue_bytes is {}",
+                            d_overflowed, d_options.queue_bytes);
+        return;
+    }
+    d_pdus.push(wishes([metadata = pmt::car(pdu)](const pmt::pmt_t& key) {
+                    return pmt::is_dict(metadata) ? pmt::dict_ref(metadata, key, pmt::PMT_NIL)
+                                                  : pmt::PMT_NIL;
+                }),
+                pmt::cdr(pdu));
 }
 
 void packet_transmitter::begin_stream()
 {
     d_burst_done = d_burst_size;
     d_gathered.clear();
-    d_streamed.clear();
-    d_missing = d_streamed_bytes = 0;
+    d_streamed = {};
+    d_missing = 0;
+    d_tail = d_options.most_idle > 0 ? tail_samples : 0;
+}
+
+bool packet_transmitter::has_work()
+{
+    return d_burst_done < d_burst_size || !d_pdus.empty() || !d_streamed.empty() ||
+           (!d_gathered.empty() && input_has_ended());
 }
 
 void packet_transmitter::forecast(int, gr_vector_int& required)
 {
-    const bool has_work = d_burst_done < d_burst_size || !d_pdus.empty() || !d_streamed.empty() ||
-                          (!d_gathered.empty() && input_has_ended());
-    std::fill(required.begin(), required.end(), has_work ? 0 : 1);
+    std::fill(required.begin(), required.end(), has_work() || d_tail > 0 ? 0 : 1);
 }
 
 /// Takes bytes until a packet is whole, a new one starts, or none are left.
@@ -126,9 +167,7 @@ void packet_transmitter::end_gathering()
     d_missing = 0;
     if (d_gathered.empty())
         return;
-    d_streamed.push_back(d_gathered_wishes);
-    d_streamed.back().bytes = pmt::init_u8vector(d_gathered.size(), d_gathered);
-    d_streamed_bytes += d_gathered.size();
+    d_streamed.push(d_gathered_wishes, pmt::init_u8vector(d_gathered.size(), d_gathered));
     d_gathered.clear();
 }
 
@@ -137,33 +176,65 @@ void packet_transmitter::end_gathering()
 bool packet_transmitter::wants_bytes() const
 {
     return d_streamed.empty() ||
-           (d_streamed.size() < dsp::frame_header::most_packets &&
-            d_streamed_bytes < d_kernel->most_bytes(d_streamed.front().scheme.value_or(d_scheme)));
+           (d_streamed.packets.size() < dsp::frame_header::most_packets &&
+            d_streamed.bytes <
+                d_kernel->most_bytes(d_streamed.packets.front().scheme.value_or(d_scheme)));
 }
 
 /// Sends the first packet, and as many more as can share its frame.
-void packet_transmitter::begin_burst(std::deque<packet>& waiting, uint64_t offset)
+void packet_transmitter::begin_burst(packet_queue& waiting, uint64_t offset)
 {
-    const auto time = as_time(waiting.front().time);
+    const pmt::pmt_t time = waiting.packets.front().time;
     const dsp::mcs usual = d_scheme;
     do {
+        const packet& next = waiting.packets.front();
         size_t size;
-        const uint8_t* bytes = pmt::u8vector_elements(waiting.front().bytes, size);
-        if (!d_kernel->add({bytes, size}, waiting.front().scheme.value_or(usual)))
+        const uint8_t* bytes = pmt::u8vector_elements(next.bytes, size);
+        if (!d_kernel->add({bytes, size}, next.scheme.value_or(usual)))
             break;
-        d_streamed_bytes -= &waiting == &d_streamed ? size : 0;
-        waiting.pop_front();
-    } while (!waiting.empty() && pmt::is_null(waiting.front().time));
+        waiting.pop();
+    } while (!waiting.empty() && pmt::is_null(waiting.packets.front().time));
     d_sent += d_kernel->packets();
     d_frame = &d_kernel->execute();
-    d_burst_size = d_frame->size() + d_gap;
+    d_burst_size = d_frame->size() + d_options.gap;
     d_burst_done = 0;
-    // Nothing else of the input goes on: a USRP sink would act on tx_freq and tx_command.
+    if (d_options.most_idle == 0)
+        tag_burst(time, offset);
+    else if (!pmt::is_null(time) && !std::exchange(d_has_warned_of_time, true))
+        d_logger->error("ignoring tx_time; a continuous stream has no bursts to time");
+}
+
+/// Nothing else of the input goes on: a USRP sink would act on tx_freq and tx_command.
+void packet_transmitter::tag_burst(const pmt::pmt_t& time, uint64_t offset)
+{
     add_item_tag(0, offset, d_length_key, pmt::from_long(d_burst_size));
     add_item_tag(0, offset, keys().start, pmt::PMT_T);
-    if (time)
-        add_item_tag(0, offset, keys().time, from_time(time->first, time->second));
+    if (const auto when = as_time(time)) {
+        add_item_tag(0, offset, keys().time, from_time(when->first, when->second));
+        d_has_sent_time = true;
+    } else if (d_has_sent_time && !std::exchange(d_has_warned_of_time, true)) {
+        d_logger->warn(
+            "a packet without tx_time follows one with it; leave the USRP Sink's TSB tag "
+            "name empty, or it keeps the old time and the radio drops the packet as late");
+    }
     add_item_tag(0, offset + d_burst_size - 1, keys().end, pmt::PMT_T);
+}
+
+/// @returns the zeros that it wrote. With none, it has waited a little.
+size_t packet_transmitter::idle(size_t space, cfloat* samples)
+{
+    const bool has_ended = detail()->ninputs() > 0 ? input_has_ended() : finished();
+    const size_t count = std::min<size_t>(
+        space, has_ended ? d_tail : std::max(d_options.most_idle - backlog(*this), 0.0));
+    // Topping up by a few samples at a time would keep every block behind this one busy.
+    if (!has_ended && count < std::min<size_t>(d_options.most_idle / 8 + 1, space)) {
+        std::this_thread::sleep_for(std::chrono::microseconds(250));
+        boost::this_thread::interruption_point();
+        return 0;
+    }
+    d_tail -= has_ended ? count : 0;
+    std::fill_n(samples, count, 0);
+    return count;
 }
 
 int packet_transmitter::general_work(int space, gr_vector_int& available,
@@ -196,6 +267,12 @@ int packet_transmitter::general_work(int space, gr_vector_int& available,
         }
     }
     consume_each(taken);
+    // A source that writes nothing is not called again until a message comes.
+    while (written == 0 && taken == 0 && d_tail > 0 && empty_p(d_port)) {
+        written = idle(space, samples);
+        if (!in.empty())
+            break;
+    }
     return written;
 }
 

@@ -13,8 +13,18 @@ namespace gr::fbmc_oqam {
 class packet_transmitter : public large_buffer_block
 {
 public:
-    packet_transmitter(std::unique_ptr<dsp::packet_modulator> kernel, dsp::mcs scheme, uint64_t gap,
-                       const std::string& length_tag);
+    struct options {
+        uint64_t gap;
+        std::string length_tag;
+        /// Of the PDUs that wait.
+        uint64_t queue_bytes;
+        /// Zeros fill the time between frames, but no more than these wait ahead of a new one.
+        /// With 0, there are bursts.
+        int most_idle;
+    };
+
+    packet_transmitter(std::unique_ptr<dsp::packet_modulator> kernel, dsp::mcs scheme,
+                       const options& chosen);
 
     void set_mcs(dsp::mcs scheme) { d_scheme = scheme; }
     uint64_t packets_sent() const { return d_sent; }
@@ -33,6 +43,15 @@ private:
         std::optional<dsp::mcs> scheme;
     };
 
+    struct packet_queue {
+        std::deque<packet> packets;
+        uint64_t bytes = 0;
+
+        bool empty() const { return packets.empty(); }
+        void push(packet last, const pmt::pmt_t& payload);
+        void pop();
+    };
+
     void begin_stream() override;
     void queue(const pmt::pmt_t& pdu);
     bool accepts(size_t length);
@@ -42,18 +61,21 @@ private:
     size_t gather(const uint8_t* bytes, size_t from, size_t available);
     void end_gathering();
     bool wants_bytes() const;
-    void begin_burst(std::deque<packet>& waiting, uint64_t offset);
+    void begin_burst(packet_queue& waiting, uint64_t offset);
+    void tag_burst(const pmt::pmt_t& time, uint64_t offset);
+    bool has_work();
+    size_t idle(size_t space, cfloat* samples);
 
     const pmt::pmt_t d_port = pmt::intern("pdus"), d_length_key;
     std::unique_ptr<dsp::packet_modulator> d_kernel;
-    const uint64_t d_gap;
+    const options d_options;
     std::atomic<dsp::mcs> d_scheme;
     std::atomic<uint64_t> d_sent{0}, d_refused{0};
     /// PDUs wait here: a port's own queue drops all but the last few thousand.
-    std::deque<packet> d_pdus;
-    /// Those of the stream, as far as one frame could take them, and their bytes.
-    std::deque<packet> d_streamed;
-    size_t d_streamed_bytes = 0;
+    packet_queue d_pdus;
+    uint64_t d_overflowed = 0;
+    /// Those of the stream, as far as one frame could take them.
+    packet_queue d_streamed;
 
     /// The packet that is arriving as a stream, its wishes, and how many bytes are to come.
     std::vector<uint8_t> d_gathered;
@@ -65,6 +87,9 @@ private:
     /// The burst that is leaving: its frame, then the gap.
     const dsp::aligned_vector<cfloat>* d_frame = nullptr;
     uint64_t d_burst_size = 0, d_burst_done = 0;
+    bool d_has_sent_time = false, d_has_warned_of_time = false;
+    /// Zeros that an unbroken stream has still to end with.
+    size_t d_tail = 0;
 };
 
 } // namespace gr::fbmc_oqam

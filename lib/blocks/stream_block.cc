@@ -91,10 +91,10 @@ void stream_block::end_burst()
     d_position = d_emitted = d_length = 0;
 }
 
-void stream_block::forward(const gr::tag_t& tag)
+void stream_block::forward(gr::tag_t tag)
 {
     const uint64_t place = d_position + (tag.offset - input_offset());
-    uint64_t index = place * d_rate.out / d_rate.in;
+    uint64_t index = moved(place, tag);
     if (d_length > 0) {
         static const pmt::pmt_t end_of_burst = pmt::intern("tx_eob");
         const uint64_t length = burst_length(d_length);

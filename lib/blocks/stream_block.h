@@ -31,6 +31,12 @@ protected:
     /// How many items a burst of this many becomes.
     virtual uint64_t burst_length(uint64_t items) const;
 
+    /// Where a tag goes that is at this place in a burst. Its value may change with it.
+    virtual uint64_t moved(uint64_t place, gr::tag_t&) const
+    {
+        return place * d_rate.out / d_rate.in;
+    }
+
     /// True while finish() is called only to clear away a stream that was stopped.
     bool is_discarding() const { return d_is_discarding; }
     /// False for tags that are meant for this block alone.
@@ -68,7 +74,7 @@ private:
     bool keeps_output() const;
     void begin_burst(uint64_t items);
     void end_burst();
-    void forward(const gr::tag_t& tag);
+    void forward(gr::tag_t tag);
     void add_tag_at(uint64_t index_in_burst, gr::tag_t tag);
     uint64_t length_in(const gr::tag_t& tag) const;
 

@@ -18,6 +18,7 @@ from .blocks.coding import ldpc_decoder, ldpc_encoder
 from .blocks.error_counter import bit_error_counter
 from .blocks.ofdm import ofdm_receiver
 from .blocks.packets import packet_receiver, packet_transmitter
+from .blocks.radio import front_end
 from .blocks.receiver import dual_kalman_estimator, interpolating_equalizer
 from .blocks.waveform import (
     analysis_filterbank,
@@ -53,6 +54,7 @@ __all__ = [
     "delay_profile",
     "dual_kalman_estimator",
     "estimate_pilots",
+    "front_end",
     "hermite",
     "idealised_subcarrier_channel",
     "interpolating_equalizer",

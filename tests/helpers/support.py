@@ -11,6 +11,8 @@ import pmt
 from gnuradio import blocks, gr
 
 ROOT = Path(__file__).resolve().parents[2]
+DATA = np.random.default_rng(0).bytes(20_000)
+"""A file to send."""
 
 _KINDS = {
     np.complex64: (blocks.vector_source_c, blocks.vector_sink_c),
@@ -47,6 +49,22 @@ def source_of(values, tags=()):
     kind = {"c": np.complex64, "f": np.float32, "u": np.uint8}[values.dtype.kind]
     width = values.shape[1] if values.ndim == 2 else 1
     return _KINDS[kind][0](values.astype(kind).ravel().tolist(), False, width, list(tags))
+
+
+def stream_of(packets, tags=()):
+    data = np.frombuffer(b"".join(packets), np.uint8)
+    return source_of(data, [*length_tags([len(packet) for packet in packets]), *tags])
+
+
+def pdu(payload, **metadata):
+    fields = pmt.make_dict()
+    for key, value in metadata.items():
+        fields = pmt.dict_add(fields, pmt.intern(key), value)
+    return pmt.cons(fields, pmt.init_u8vector(len(payload), list(payload)))
+
+
+def uhd_time(seconds, fraction):
+    return pmt.make_tuple(pmt.from_uint64(seconds), pmt.from_double(fraction))
 
 
 class Sink:

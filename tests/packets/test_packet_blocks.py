@@ -8,25 +8,20 @@ import pmt
 import pytest
 from gnuradio import fbmc_oqam, gr
 from gnuradio.fbmc_oqam import Profile
-from support import Messages, Sink, length_tags, power_db, source_of, tag, wait_until
+from support import (
+    Messages,
+    Sink,
+    length_tags,
+    pdu,
+    power_db,
+    source_of,
+    stream_of,
+    tag,
+    uhd_time,
+    wait_until,
+)
 
 DEFAULT, NARROW = Profile(), Profile.named("narrow")
-
-
-def stream_of(packets, tags=()):
-    data = np.frombuffer(b"".join(packets), np.uint8)
-    return source_of(data, [*length_tags([len(packet) for packet in packets]), *tags])
-
-
-def pdu(payload, **metadata):
-    fields = pmt.make_dict()
-    for key, value in metadata.items():
-        fields = pmt.dict_add(fields, pmt.intern(key), value)
-    return pmt.cons(fields, pmt.init_u8vector(len(payload), list(payload)))
-
-
-def uhd_time(seconds, fraction):
-    return pmt.make_tuple(pmt.from_uint64(seconds), pmt.from_double(fraction))
 
 
 def loop_back(profile, source, mcs="qpsk-1/2", chunk=10_000_000):
@@ -153,7 +148,7 @@ def test_waiting_packets_share_frames_as_their_metadata_allows(is_stream):
     metadata = {
         2: {"mcs": fast},
         3: {"mcs": fast},
-        4: {"mcs": pmt.intern("qpsk")},
+        4: {"mcs": pmt.intern("QPSK")},
         6: {"mcs": pmt.intern("nonsense")},
         7: {"tx_time": uhd_time(7, 0.25)},
         8: {"mcs": fast, "sample_index": pmt.from_uint64(5)},

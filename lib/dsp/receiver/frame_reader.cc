@@ -7,7 +7,7 @@
 namespace gr::fbmc_oqam::dsp {
 namespace {
 
-constexpr size_t piece = 4096, carrier_block = 128;
+constexpr size_t piece = 4096;
 /// The resampler keeps one delay for 32 samples, to 1/256 of a sample. At 100 ppm each leaves
 /// an error about 55 dB down.
 constexpr int delay_taps = 24, delay_steps = 256, delay_block = 32;
@@ -22,15 +22,6 @@ frame_reader::frame_reader(const frame_format& format)
 void frame_reader::derotate(const source& in, int64_t first, size_t count, cfloat* out)
 {
     const radio_offsets& offsets = in.offsets;
-    const double step = -2 * pi * offsets.frequency;
-    if (offsets.frequency != d_frequency) {
-        d_frequency = offsets.frequency;
-        d_carrier.resize(carrier_block);
-        cdouble phasor = 1;
-        const cdouble turn = std::polar(1.0, step);
-        for (cfloat& value : d_carrier)
-            value = cfloat(std::exchange(phasor, phasor * turn));
-    }
     const size_t live = std::clamp<int64_t>(in.limit - first, 0, count);
     std::fill(out + live, out + count, 0);
     if (live == 0)
@@ -43,25 +34,7 @@ void frame_reader::derotate(const source& in, int64_t first, size_t count, cfloa
         samples = out;
         dc = 0;
     }
-    simd::run([=, from = as_floats(samples), carrier = as_floats(d_carrier.data()),
-
-               start = std::polar(1.0, step * (first - offsets.origin)),
-               turn = std::polar(1.0, step * carrier_block)](auto) {
-        cdouble phasor = start;
-        for (size_t done = 0; done < live; done += carrier_block, phasor *= turn) {
-            const float re = phasor.real(), im = phasor.imag(), *x = from + 2 * done;
-            float* y = as_floats(out + done);
-            const size_t size = std::min(carrier_block, live - done);
-#pragma omp simd
-            for (size_t i = 0; i < size; ++i) {
-                const float a = x[2 * i] - dc.real(), b = x[2 * i + 1] - dc.imag();
-                const float c = carrier[2 * i] * re - carrier[2 * i + 1] * im;
-                const float d = carrier[2 * i] * im + carrier[2 * i + 1] * re;
-                y[2 * i] = a * c - b * d;
-                y[2 * i + 1] = a * d + b * c;
-            }
-        }
-    });
+    d_mixer.execute(samples, live, -offsets.frequency, first - offsets.origin, dc, out);
 }
 
 void frame_reader::restore(const source& in, int64_t start, size_t from, size_t count, cfloat* out)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "antenna_pair.h"
+#include "dsp/core/mixer.h"
 #include "dsp/framing/frame_format.h"
 #include "sample_repairs.h"
 
@@ -65,9 +66,7 @@ private:
     analysis_bank d_bank;
     aligned_vector<cfloat> d_piece, d_unresampled;
     per_antenna<aligned_vector<cfloat>> d_vectors;
-    /// One block of the carrier at d_frequency.
-    aligned_vector<cfloat> d_carrier;
-    double d_frequency = HUGE_VAL;
+    mixer d_mixer;
     /// The resampler's taps for each fraction of a sample.
     std::vector<std::vector<float>> d_delays;
 };

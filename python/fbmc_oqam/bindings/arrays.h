@@ -29,6 +29,11 @@ array<T> make_array(size_t rows, size_t columns)
     return array<T>({py::ssize_t(rows), py::ssize_t(columns)});
 }
 
+inline array<cfloat> copy_of(const dsp::aligned_vector<cfloat>& values)
+{
+    return array<cfloat>(py::ssize_t(values.size()), values.data());
+}
+
 /// @returns the number of rows. @throws std::invalid_argument unless it is a table this wide.
 inline size_t rows_of(const py::array& table, size_t columns)
 {
@@ -43,4 +48,5 @@ void bind_coding(py::module_& module);
 void bind_estimators(py::module_& module);
 void bind_blocks(py::module_& module);
 void bind_packets(py::module_& module);
+void bind_radios(py::module_& module);
 void bind_timing(py::module_& module);

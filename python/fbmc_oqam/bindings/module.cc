@@ -16,5 +16,6 @@ PYBIND11_MODULE(_native, module)
     bind_estimators(module);
     bind_blocks(module);
     bind_packets(module);
+    bind_radios(module);
     bind_timing(module);
 }

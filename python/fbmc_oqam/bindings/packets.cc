@@ -20,24 +20,57 @@ py::bytes bytes_of(dsp::packet_view packet)
     return {reinterpret_cast<const char*>(packet.bytes), packet.size};
 }
 
-array<cfloat> copy_of(const dsp::aligned_vector<cfloat>& values)
+/// The demodulator on arrays. It gives a dictionary for each intact packet, and keeps one for each
+/// frame of the last call.
+class array_demodulator
 {
-    return array<cfloat>(py::ssize_t(values.size()), values.data());
-}
+public:
+    array_demodulator(const dsp::carrier_plan& plan, const dsp::receiver_settings& settings)
+        : kernel(plan, settings), d_formats(plan)
+    {
+    }
 
-/// Runs work(listener). @returns a dictionary for each intact packet.
-template <class Work>
-py::list intact_packets(Work work)
-{
+    /// Samples, or a row of them for each antenna.
+    py::list push(const array<cfloat>& samples)
+    {
+        const size_t rows = samples.ndim() == 2 ? samples.shape(0) : 1;
+        dsp::require(rows == kernel.antennas(), "there must be a row for each antenna");
+        const size_t count = samples.size() / rows;
+        return collect([&](const auto& listener) {
+            kernel.execute({samples.data(), samples.data() + count}, count, listener);
+        });
+    }
+    py::list finish()
+    {
+        return collect([&](const auto& listener) { kernel.finish(listener); });
+    }
+
+    dsp::packet_demodulator kernel;
     py::list frames;
-    work([&](const dsp::received_frame& frame) {
-        for (const auto packet : frame.packets)
-            frames.append(py::dict(
-                "payload"_a = bytes_of(packet), "start"_a = frame.start, "snr"_a = frame.view.snr,
-                "carrier_offset"_a = frame.carrier_offset, "clock_offset"_a = frame.clock_offset));
-    });
-    return frames;
-}
+
+private:
+    template <class Work>
+    py::list collect(Work work)
+    {
+        py::list packets;
+        frames = py::list();
+        work([&](const dsp::received_frame& frame) {
+            const dsp::frame_format& format = d_formats.of(frame.header);
+            const py::dict measured("start"_a = frame.start, "snr"_a = frame.view.snr,
+                                    "carrier_offset"_a = frame.carrier_offset,
+                                    "clock_offset"_a = frame.clock_offset);
+            for (const auto packet : frame.packets)
+                packets.append(py::dict(**measured, "payload"_a = bytes_of(packet)));
+            frames.append(py::dict(**measured, "mcs"_a = frame.header.scheme.name(),
+                                   "size"_a = format.samples_in(2 * format.symbols(frame.header)),
+                                   "packets_ok"_a = frame.packets.size(),
+                                   "packets_failed"_a = frame.packets_lost()));
+        });
+        return packets;
+    }
+
+    const dsp::air_formats d_formats;
+};
 
 /// One payload of format 2 without the receiver's front: for baselines, and for fuzzing.
 class lone_payload
@@ -135,29 +168,23 @@ void bind_kernels(py::module_& module)
     py::class_<dsp::receiver_settings>(module, "ReceiverSettings")
         .def(py::init<dsp::estimator_settings, dsp::equalizer_settings, int, int, int>());
 
-    using demodulator = dsp::packet_demodulator;
-    py::class_<demodulator>(module, "PacketDemodulator")
+    py::class_<array_demodulator>(module, "PacketDemodulator")
         .def(py::init<const dsp::carrier_plan&, const dsp::receiver_settings&>())
-        .def("push", // Samples, or a row of them for each antenna.
-             [](demodulator& self, const array<cfloat>& samples) {
-                 const size_t rows = samples.ndim() == 2 ? samples.shape(0) : 1;
-                 dsp::require(rows == self.antennas(), "there must be a row for each antenna");
-                 const size_t count = samples.size() / rows;
-                 return intact_packets([&](const auto& listener) {
-                     self.execute({samples.data(), samples.data() + count}, count, listener);
-                 });
-             })
-        .def("finish",
-             [](demodulator& self) {
-                 return intact_packets([&](const auto& listener) { self.finish(listener); });
-             })
-        .def("counters", [](const demodulator& self) {
+        .def("push", &array_demodulator::push)
+        .def("finish", &array_demodulator::finish)
+        .def_readonly("frames", &array_demodulator::frames)
+        .def("counters", [](const array_demodulator& self) {
             py::dict counters;
-            for (const auto& [name, count] : self.counters().named())
+            for (const auto& [name, count] : self.kernel.counters().named())
                 counters[name] = count;
             return counters;
         });
 
+    module.def("preamble_tones", [](const dsp::carrier_plan& plan, int version) {
+        const dsp::frame_format format(plan, version);
+        return py::make_tuple(format.tones, format.tone_signs, format.steady_symbols,
+                              format.head_symbols());
+    });
     module.def("pseudo_random_bits", [](size_t count) { return dsp::pseudo_random_bits(count); });
     module.def("interleaver_stride", dsp::stride_for);
 }
@@ -171,10 +198,11 @@ void bind_packets(py::module_& module)
     py::class_<packet_transmitter, gr::block, gr::basic_block, std::shared_ptr<packet_transmitter>>(
         module, "PacketTransmitter")
         .def(py::init([](const dsp::carrier_plan& plan, const std::string& scheme, uint64_t gap,
-                         const dsp::transmitter_settings& settings, const std::string& length_tag) {
+                         const dsp::transmitter_settings& settings, const std::string& length_tag,
+                         uint64_t queue_bytes, int most_idle) {
             return gnuradio::make_block_sptr<packet_transmitter>(
                 std::make_unique<dsp::packet_modulator>(plan, settings), dsp::mcs::named(scheme),
-                gap, length_tag);
+                packet_transmitter::options{gap, length_tag, queue_bytes, most_idle});
         }))
         .def("set_mcs", [](packet_transmitter& self,
                            const std::string& scheme) { self.set_mcs(dsp::mcs::named(scheme)); })

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Blocks between Python code and the packet modem."""
 
+import queue
+import threading
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -10,34 +12,46 @@ from gnuradio import gr
 
 from . import LENGTH_TAG
 
+_READ_AHEAD = 256
+
 
 class packet_source(gr.sync_block):
-    """A tagged stream of the packets from an iterator, which is read only as fast as it is used.
-
-    ``error`` is whatever the iterator raised.
+    """A tagged stream of the packets from an iterator, which is read only a little ahead of its
+    use. That happens in another thread, so an iterator that waits does not keep the flowgraph from
+    stopping. ``error`` is whatever it raised.
     """
 
     def __init__(self, packets: Iterator[bytes]) -> None:
         super().__init__(name="packet_source", in_sig=None, out_sig=[np.uint8])
-        self._packets = packets
-        self._left = b""
+        self._ahead: queue.Queue[bytes | None] = queue.Queue(_READ_AHEAD)
+        self._left: bytes | None = b""
         self.error: Exception | None = None
+        threading.Thread(target=self._read, args=(packets,), daemon=True).start()
+
+    def _read(self, packets: Iterator[bytes]) -> None:
+        try:
+            for packet in packets:
+                self._ahead.put(packet)
+        except Exception as error:
+            self.error = error
+        self._ahead.put(None)
 
     def work(self, inputs: list[Any], outputs: list[Any]) -> int:
-        if not self._left:
-            try:
-                self._left = next(self._packets)
-            except StopIteration:
-                return int(gr.WORK_DONE)
-            except Exception as error:  # Raised here, it would leave the flowgraph hanging.
-                self.error = error
-                return int(gr.WORK_DONE)
-            length = pmt.from_long(len(self._left))
-            self.add_item_tag(0, self.nitems_written(0), pmt.intern(LENGTH_TAG), length)
-        count = min(len(self._left), len(outputs[0]))
-        outputs[0][:count] = np.frombuffer(self._left, np.uint8, count)
-        self._left = self._left[count:]
-        return count
+        done = 0
+        while self._left is not None and done < len(outputs[0]):
+            if not self._left:
+                try:
+                    self._left = self._ahead.get(timeout=0 if done else 0.02)
+                except queue.Empty:
+                    break
+                if self._left is None:
+                    break
+                length = pmt.from_long(len(self._left))
+                self.add_item_tag(0, self.nitems_written(0) + done, pmt.intern(LENGTH_TAG), length)
+            count = min(len(self._left), len(outputs[0]) - done)
+            outputs[0][done : done + count] = np.frombuffer(self._left, np.uint8, count)
+            self._left, done = self._left[count:], done + count
+        return int(gr.WORK_DONE) if self._left is None and not done else done
 
 
 class packet_sink(gr.basic_block):

@@ -2,10 +2,13 @@
 """The packet modem."""
 
 from .. import _native
-from ..design import modem, receiver
+from ..design import checks, modem, receiver
 from ..design.profile import Profile, carrier_plan
 from ..design.schemes import mcs_for_snr
 from . import LENGTH_TAG
+
+_MOST_IDLE_SECONDS = 0.008
+"""The rest of 10 ms is for what blocks such as a resampler hold inside."""
 
 
 class packet_transmitter(_native.PacketTransmitter):
@@ -34,6 +37,10 @@ class packet_transmitter(_native.PacketTransmitter):
             longer packet has a frame to itself. By default 300, or more on a narrow profile.
         pilots: ``sparse``, for Doppler up to 5% of the subcarrier spacing; or ``comb``, which
             follows faster fading and carries a tenth less. Only format 2 has the choice.
+        continuous: For sinks that need an unbroken stream. Zeros fill the time between frames, with
+            at most 10 ms of them in the flowgraph ahead of a new packet, and 2^21 after the last.
+            There are then no tags, and ``tx_time`` is ignored.
+        queue_bytes: The memory that waiting PDUs may take. One that finds it full is dropped.
     """
 
     def __init__(
@@ -47,13 +54,19 @@ class packet_transmitter(_native.PacketTransmitter):
         snr_db: float | None = None,
         frame_symbols: int | None = None,
         pilots: str = modem.PILOTS[0],
+        continuous: bool = False,
+        queue_bytes: int = 512 << 20,
     ) -> None:
+        plan = carrier_plan(profile)
+        most_idle = min(max(int(_MOST_IDLE_SECONDS * profile.sample_rate), 1), 1 << 30)
         super().__init__(
-            carrier_plan(profile),
+            plan,
             modem.checked_mcs(mcs),
             modem.checked_gap(gap),
             modem.transmitter_settings(level_db, frame_symbols, pilots),
             length_tag,
+            checks.integer("queue_bytes", queue_bytes, 1, 1 << 60),
+            most_idle if checks.boolean("continuous", continuous) else 0,
         )
         self._profile, self._named = profile, modem.checked_mcs(mcs)
         self.set_snr_db(snr_db)

@@ -10,7 +10,7 @@ from pathlib import Path
 from gnuradio import gr
 
 from ... import _native
-from . import decoders, ofdm, packets, stream
+from . import decoders, front_end, ofdm, packets, stream
 from .measure import Case, Result, Workbench, measure
 
 GROUPS: dict[str, Callable[[Workbench], Iterator[Case]]] = {
@@ -21,6 +21,7 @@ GROUPS: dict[str, Callable[[Workbench], Iterator[Case]]] = {
     "channel": stream.channel,
     "transmitter": packets.transmitter,
     "receiver": packets.receiver,
+    "front-end": front_end.both_ways,
     "decoders": decoders.decoders,
     "ofdm": ofdm.receivers,
 }

@@ -1,0 +1,74 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: fbmc_oqam_front_end
+label: FBMC Front End
+category: '[FBMC-OQAM]'
+flags: [python]
+
+parameters:
+  - id: profile
+    label: Profile
+    dtype: raw
+    default: fbmc_oqam.Profile()
+    hide: part
+  - id: direction
+    label: Direction
+    dtype: enum
+    default: receive
+    options: [receive, transmit]
+    option_labels: [Receive, Transmit]
+  - id: sample_rate
+    label: Radio's rate
+    dtype: raw
+    default: None
+  - id: offset_hz
+    label: Offset (Hz)
+    dtype: real
+    default: '0'
+  - id: swap_iq
+    label: Swap I and Q
+    dtype: enum
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+  - id: length_tag
+    label: Length tag
+    dtype: string
+    default: packet_len
+    category: Advanced
+    hide: part
+
+inputs:
+  - label: in
+    dtype: complex
+
+outputs:
+  - label: out
+    dtype: complex
+
+asserts:
+  - ${ isinstance(profile, fbmc_oqam.Profile) }
+  - ${ sample_rate is None or sample_rate > profile.sample_rate * profile.occupied_carriers.size / (profile.subcarriers + 1) }
+  - ${ 2 * abs(offset_hz) <= (sample_rate or profile.sample_rate) }
+
+templates:
+  imports: from gnuradio import fbmc_oqam
+  make: |-
+    fbmc_oqam.front_end(
+        profile=${profile},
+        direction='${direction}',
+        sample_rate=${sample_rate},
+        offset_hz=${offset_hz},
+        swap_iq=${swap_iq},
+        length_tag=${length_tag})
+
+documentation: |
+  Between the packet modem and a radio or a recording: tunes, swaps I and Q, and resamples by any ratio. Two antennas take one block each.
+
+  Radio's rate: None for the profile's. It must hold the occupied band.
+
+  Offset: where the signal's centre lies among the radio's samples. Tune the radio that much below the carrier, to keep its DC spike out of the band.
+
+  Times stay true, a tagged burst leaves whole, and the packet receiver's sample_index counts this block's input.
+
+file_format: 1

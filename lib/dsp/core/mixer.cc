@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "mixer.h"
+
+#include "simd.h"
+
+namespace gr::fbmc_oqam::dsp {
+
+void mixer::execute(const cfloat* in, size_t count, double frequency, int64_t first, cfloat dc,
+                    cfloat* out)
+{
+    constexpr size_t block = 128;
+    const double step = 2 * pi * frequency;
+    if (frequency != d_frequency) {
+        d_frequency = frequency;
+        d_carrier.resize(block);
+        cdouble phasor = 1;
+        const cdouble turn = std::polar(1.0, step);
+        for (cfloat& value : d_carrier)
+            value = cfloat(std::exchange(phasor, phasor * turn));
+    }
+    const double cycles = frequency * first, rounding = std::fma(frequency, first, -cycles);
+    simd::run([=, carrier = as_floats(d_carrier.data()),
+               start = std::polar(1.0, 2 * pi * (cycles - std::round(cycles) + rounding)),
+               turn = std::polar(1.0, step * block)](auto) {
+        cdouble phasor = start;
+        for (size_t done = 0; done < count; done += block, phasor *= turn) {
+            const float re = phasor.real(), im = phasor.imag(), *x = as_floats(in + done);
+            float* y = as_floats(out + done);
+            const size_t size = std::min(block, count - done);
+#pragma omp simd
+            for (size_t i = 0; i < size; ++i) {
+                const float a = x[2 * i] - dc.real(), b = x[2 * i + 1] - dc.imag();
+                const float c = carrier[2 * i] * re - carrier[2 * i + 1] * im;
+                const float d = carrier[2 * i] * im + carrier[2 * i + 1] * re;
+                y[2 * i] = a * c - b * d;
+                y[2 * i + 1] = a * d + b * c;
+            }
+        }
+    });
+}
+
+} // namespace gr::fbmc_oqam::dsp
