@@ -12,7 +12,7 @@ import subprocess
 import sys
 
 import pytest
-import usrp_stand_ins
+import radio_stand_ins
 from gnuradio.fbmc_oqam import cli
 from support import ROOT
 
@@ -23,11 +23,18 @@ def fenced(page):
     return re.findall(r"^```(\w+)\n(.*?)^```$", page.read_text(), re.MULTILINE | re.DOTALL)
 
 
+def run_on_the_air(receiving, sending, monkeypatch):
+    """The receiver hears nothing for a while, and then what the transmitter's radio sent."""
+    bench = radio_stand_ins.install(monkeypatch)
+    assert cli.main(shlex.split(sending)[1:]) == 0
+    assert cli.main([*shlex.split(receiving)[1:], "--timeout=0"]) == 1
+    sink, source = bench.made
+    bench.stretches = [radio_stand_ins.over_the_air(sink, source, lead=1_000_000)]
+    assert cli.main(shlex.split(receiving)[1:]) == 0
+
+
 def run_line(line, folder):
-    """Lines for a radio run here, on stand-ins; there, rx hears nothing and says so."""
-    if "--uhd" in line:
-        assert cli.main(shlex.split(line)[1:]) == (" rx " in line)
-    elif not line.startswith("./run test"):
+    if not line.startswith("./run test"):
         path = f"{folder}{os.pathsep}{os.environ['PATH']}"
         done = subprocess.run(
             ["bash", "-o", "pipefail", "-c", line],
@@ -45,7 +52,6 @@ def run_line(line, folder):
 )
 def test_what_a_page_shows_works(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    usrp_stand_ins.install(monkeypatch)
     for name in ("run", "fbmc-oqam"):
         (tmp_path / name).symlink_to(ROOT / "run")
     (tmp_path / "examples").symlink_to(ROOT / "examples")
@@ -57,6 +63,8 @@ def test_what_a_page_shows_works(page, tmp_path, monkeypatch):
         elif kind == "python":
             done = subprocess.run([sys.executable, "-c", text], capture_output=True, text=True)
             assert done.returncode == 0, done.stderr
+        elif kind == "sh" and re.search("fbmc-oqam rx .* --(uhd|soapy)", text):
+            run_on_the_air(*text.splitlines(), monkeypatch)
         elif kind == "sh":
             for line in text.splitlines():
                 run_line(line.partition("  #")[0], tmp_path)

@@ -1,39 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """``fbmc-oqam tx`` and ``rx`` on recordings."""
 
-import contextlib
 import io
 import json
 import re
 import subprocess
 import sys
-import tarfile
 
 import air
 import numpy as np
 import pytest
 import sigmf
-from gnuradio.fbmc_oqam import Profile, cli
-from gnuradio.fbmc_oqam.files import recordings, transfer
+from gnuradio.fbmc_oqam import Profile
+from gnuradio.fbmc_oqam.files import transfer
+from gnuradio.fbmc_oqam.files.reassembly import Reassembly
 from hypothesis import given
 from hypothesis import strategies as st
-from support import command, noise
-
-DATA = air.payloads([20_000])[0]
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    """Runs the command in a folder that has the file `in`. Gives status, results and messages."""
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "in").write_bytes(DATA)
-
-    def run(line):
-        status = cli.main([*line.split(), "--json"])
-        out, err = capsys.readouterr()
-        return status, json.loads(out or "null"), err
-
-    return run
+from support import DATA, command, noise
 
 
 @pytest.mark.parametrize(
@@ -47,6 +30,13 @@ def run(tmp_path, monkeypatch, capsys):
         ("r --profile narrow", "r", None),
         ("r.sigmf-meta --profile wide --format ci8", "r.sigmf-data", None),
         ("r.sigmf --profile narrow", "r.sigmf", None),
+        ("r --format CS16", "r --format sc16", 4),
+        ("r --format fc32", "r --format cf32", 8),
+        ("r.wav", "r.wav", None),
+        ("r.WAV --format cu8 --profile narrow", "r.WAV", None),
+        ("r.wav --format cf32 --sample-rate 5e6 --offset=-9e5", "r.wav --offset=-9e5", None),
+        ("r --sample-rate 3.2e6 --swap-iq", "r --swap-iq", None),
+        ("r.ci8 --sample-rate 1e7 --offset=2e6", "r.ci8 --sample-rate 1e7 --offset=2e6", 2),
     ],
 )
 def test_a_file_comes_back(run, tmp_path, written, read, bytes_per_sample):
@@ -208,18 +198,6 @@ def test_mistakes_are_named_and_leave_nothing_behind(run, tmp_path, line, messag
     assert (tmp_path / "in").read_bytes() == DATA
 
 
-def test_a_recording_decides_nothing_about_paths(run, tmp_path):
-    run("tx in r")
-    metadata = json.loads((tmp_path / "r.sigmf-meta").read_text())
-    with tarfile.open("odd.sigmf", "w") as archive:
-        for suffix in (".sigmf-meta", ".sigmf-data"):
-            archive.add(f"r{suffix}", f"../escaped{suffix}")
-    assert run("rx odd.sigmf out")[0] == 0 and not list(tmp_path.parent.glob("escaped*"))
-    metadata["global"]["core:dataset"] = "../elsewhere"
-    (tmp_path / "r.sigmf-meta").write_text(json.dumps(metadata))
-    assert "must name a file beside the metadata" in run("rx r out")[2]
-
-
 def test_two_channels_are_two_antennas(run, tmp_path):
     run("tx in one.cf32 --mcs 16qam-1/2")
     ours = np.fromfile(tmp_path / "one.cf32", np.complex64)
@@ -238,51 +216,11 @@ def test_two_channels_are_two_antennas(run, tmp_path):
     assert "core:num_channels is 4; it must be between 1 and 2" in store(other, other, 4)[2]
 
 
-JSON = st.recursive(
-    st.none() | st.integers() | st.floats() | st.text(max_size=5),
-    lambda inner: st.lists(inner, max_size=3)
-    | st.dictionaries(
-        st.sampled_from(["occupied", "subcarriers", "prototype", "version", "core:header_bytes"]),
-        inner,
-    ),
-    max_leaves=6,
-)
-KEYS = [
-    "core:datatype",
-    "core:sample_rate",
-    "core:dataset",
-    "core:num_channels",
-    "fbmc_oqam:profile",
-]
-
-
-@given(st.dictionaries(st.sampled_from(KEYS), JSON, max_size=2), JSON)
-def test_any_metadata_is_read_or_refused(tmp_path_factory, fields, captures):
-    path = tmp_path_factory.getbasetemp() / "fuzzed.sigmf-meta"
-    path.write_text(
-        json.dumps({"global": {"core:datatype": "ci8", **fields}, "captures": captures})
-    )
-    path.with_suffix(".sigmf-data").write_bytes(bytes(9))
-    with contextlib.suppress(ValueError, OSError), recordings.reading(path, None) as recording:
-        assert sum(map(len, recording.blocks())) <= 8
-
-
-@given(st.integers(0, 4000), st.integers(0, 4000), st.binary(max_size=3))
-def test_a_damaged_archive_is_read_or_refused(tmp_path_factory, place, length, junk):
-    path = tmp_path_factory.getbasetemp() / "fuzzed.sigmf"
-    with recordings.writing(path, None, Profile()) as write:
-        write(np.zeros(200, np.complex64))
-    whole = path.read_bytes()
-    path.write_bytes((whole[:place] + junk + whole[place + len(junk) :])[: length + 1000])
-    with contextlib.suppress(ValueError), recordings.reading(path, None) as recording:
-        assert sum(map(len, recording.blocks())) <= 1600
-
-
 @given(st.lists(st.integers(0, 9), max_size=25), st.booleans())
 def test_reassembly_in_any_order_with_repeats(order, is_regular):
     packets = [piece.pack() for piece in transfer.pieces(io.BytesIO(DATA[:95]), 10, is_regular)]
     draft = io.BytesIO()
-    file = transfer.Reassembly(draft)
+    file = Reassembly(draft)
     for index in order:
         file.add(packets[index], 0)
     lost = {i for start, end in file.missing() for i in range(start, end or 95)}
@@ -309,14 +247,14 @@ ANY_PLACE = st.integers(0, 99) | st.integers(2**27, 2**48 - 1)
 )
 def test_absurd_packets_cause_no_large_write(pieces):
     draft = io.BytesIO()
-    file = transfer.Reassembly(draft)
+    file = Reassembly(draft)
     for piece in pieces:
         file.add(piece.pack(), 1000)
     assert len(draft.getvalue()) < 110 and file.bytes_received <= len(draft.getvalue())
 
 
 def test_a_file_that_changed_as_it_was_sent_is_not_whole():
-    source, file = io.BytesIO(DATA), transfer.Reassembly(io.BytesIO())
+    source, file = io.BytesIO(DATA), Reassembly(io.BytesIO())
     for piece in transfer.pieces(source, 1000, True):
         source.getbuffer()[-1] = ~DATA[-1] & 255
         file.add(piece.pack(), 0)

@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What users stored with each version of each format must open for ever. Never regenerate these."""
 
+import io
 import json
 import shutil
 
 from gnuradio.fbmc_oqam import Profile, cli
+from gnuradio.fbmc_oqam.files.reassembly import Reassembly
 from support import ROOT
 
 STORED = ROOT / "tests/stored/version1"
@@ -20,6 +22,16 @@ def test_a_recording_in_air_format_2(tmp_path):
     recording = STORED.with_name("air-format-2") / "recording.sigmf-meta"
     assert cli.main(["rx", str(recording), str(tmp_path / "out")]) == 0
     assert (tmp_path / "out").read_bytes() == bytes(i * i % 251 for i in range(2500))
+
+
+def test_repair_packets():
+    """Each after a byte with its length. Those that are missing need the shared repairs too."""
+    stored, draft = io.BytesIO((STORED.with_name("repair") / "packets").read_bytes()), io.BytesIO()
+    file = Reassembly(draft)
+    while length := stored.read(1):
+        file.add(stored.read(length[0]), 0)
+    assert file.is_whole() and file.repaired == 17
+    assert draft.getvalue() == bytes(i * i % 251 for i in range(419))
 
 
 def test_a_profile():

@@ -14,11 +14,13 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .. import __version__
+from ..blocks import log
 
 _COMMANDS = {
     "demo": "send a file over a simulated fading link",
-    "tx": "send a file as packets, to a recording or a USRP",
-    "rx": "receive a file from a recording or a USRP",
+    "tx": "send a file as packets, to a recording or a radio",
+    "rx": "receive a file from a recording or a radio",
+    "inspect": "find this modem's frames in a recording, and how to receive them",
     "figures": "redraw the papers' figures",
     "sweep": "run an experiment file",
     "bench": "measure speed against peers",
@@ -55,7 +57,8 @@ def _parse(words: list[str]) -> argparse.Namespace:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")  # GNU Radio logs to standard output.
+    os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")  # For the programs that it starts.
+    log.diverted()
     arguments = _parse(list(sys.argv[1:] if argv is None else argv))
     signal.signal(signal.SIGTERM, _interrupt)  # So that drafts of output files are removed.
     try:

@@ -78,7 +78,6 @@ def run(arguments: argparse.Namespace) -> int:
         }
         print(json.dumps(report, indent=2))
         return status
-    again = f", with the file sent {packets.rounds} times" if packets.rounds > 1 else ""
     verdict = "arrived byte for byte" if packets.delivered else "did NOT arrive whole"
     print(
         f"Sent {arguments.input.name} ({size} bytes) over {stream_demo.CHANNEL} fading "
@@ -90,7 +89,8 @@ def run(arguments: argparse.Namespace) -> int:
         f"As {packet_demo.MCS} packets at {packet_demo.SNR_DB:g} dB SNR, the carrier "
         f"{packet_demo.CARRIER_OFFSET_HZ / 1e3:g} kHz off and the clock "
         f"{packet_demo.CLOCK_OFFSET_PPM:g} ppm off:\n"
-        f"  {packets.packets_ok} of {packets.packets_sent} packets intact{again}\n"
+        f"  {packets.packets_ok} of {packets.packets_sent} packets intact, with "
+        f"{packet_demo.REDUNDANCY:g}% for repair; {packets.packets_repaired} restored from those\n"
         f"  The file {verdict}.\n\n"
         f"Picture: {arguments.picture}"
     )

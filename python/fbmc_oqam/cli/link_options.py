@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The options that ``tx`` and ``rx`` share."""
+"""The options that ``tx``, ``rx`` and ``inspect`` share."""
 
 import argparse
+import os
+import sys
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -10,41 +12,91 @@ from tqdm import tqdm
 
 from ..design import checks
 from ..design.profile import NAMES
-from ..files.sample_formats import FORMATS
-from ..radios.usrp import Radio
+from ..design.tuning import Tuning
+from ..files.sample_formats import BY_NAME, FORMATS
+from ..radios.radio import Radio
+from ..radios.soapy import SoapyRadio
+from ..radios.usrp import Usrp
+
+
+def configure_recording(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--profile", metavar="P", help=f"{', '.join(NAMES)}, or a YAML file")
+    parser.add_argument(
+        "--format",
+        type=str.lower,
+        choices=BY_NAME,
+        metavar="F",
+        help=f"of the samples, whatever the name says: {', '.join(FORMATS)}; also cs16, fc32 ...",
+    )
+    parser.add_argument(
+        "--sample-rate",
+        type=float,
+        metavar="HZ",
+        help="the recording's or the radio's (default: its header's, or else the profile's)",
+    )
+    parser.add_argument("--json", action="store_true", help="print the results as JSON")
 
 
 def configure(parser: argparse.ArgumentParser) -> Any:
     """Returns the group of radio options."""
-    parser.add_argument("--profile", metavar="P", help=f"{', '.join(NAMES)}, or a YAML file")
+    configure_recording(parser)
     parser.add_argument(
-        "--format", type=str.lower, choices=FORMATS, help="of the samples, whatever the name says"
+        "--offset",
+        type=float,
+        default=0.0,
+        metavar="HZ",
+        help="where the signal's centre lies in the samples; a negative one is --offset=-250e3",
     )
-    parser.add_argument("--json", action="store_true", help="print the results as JSON")
-    radio = parser.add_argument_group("a USRP in place of RECORDING")
-    radio.add_argument("--uhd", metavar="ARGS", help="the device address, such as type=b200")
+    parser.add_argument("--swap-iq", action="store_true", help="I and Q are exchanged there")
+    radio = parser.add_argument_group("a radio in place of RECORDING")
+    radio.add_argument("--uhd", metavar="ARGS", help="a USRP's address, such as type=b200")
+    radio.add_argument("--soapy", metavar="ARGS", help="or SoapySDR's, such as driver=hackrf")
     radio.add_argument("--freq", type=float, metavar="HZ", help="the carrier frequency")
     radio.add_argument("--gain", type=float, metavar="DB", help="the gain (default: 0)")
     radio.add_argument("--antenna", metavar="NAME", help="the antenna port, such as TX/RX")
     return radio
 
 
+def sample_rate(arguments: argparse.Namespace) -> float | None:
+    given = arguments.sample_rate
+    return None if given is None else checks.number("--sample-rate", given, 1, 1e12)
+
+
+def tuning(arguments: argparse.Namespace) -> Tuning:
+    offset = checks.number("--offset", arguments.offset)
+    return Tuning(sample_rate(arguments), offset, arguments.swap_iq)
+
+
 def radio(arguments: argparse.Namespace) -> Radio | None:
     """The radio, if the options name one in place of a recording."""
-    if arguments.uhd is None:
+    drivers = [("--uhd", Usrp, arguments.uhd), ("--soapy", SoapyRadio, arguments.soapy)]
+    named = [each for each in drivers if each[2] is not None]
+    if not named:
         if arguments.recording is None:
-            raise ValueError("give both a file and a recording, or a file and --uhd")
-        for name in ("freq", "gain", "antenna", "timeout"):
+            raise ValueError("give both a file and a recording, or a file and --uhd or --soapy")
+        for name in ("freq", "gain", "antenna", "antennas", "timeout"):
             if getattr(arguments, name, None) is not None:
-                raise ValueError(f"--{name} is for a radio; it needs --uhd")
+                raise ValueError(f"--{name} is for a radio; it needs --uhd or --soapy")
         return None
-    if arguments.recording is not None or arguments.format:
-        raise ValueError("--uhd takes the place of the recording and its --format; give only one")
+    if len(named) > 1:
+        raise ValueError("--uhd and --soapy each name a radio; give only one")
+    flag, driver, address = named[0]
+    if arguments.recording is not None or arguments.format or getattr(arguments, "member", None):
+        raise ValueError(f"{flag} takes the place of the recording and its --format; give only one")
     if arguments.freq is None:
-        raise ValueError("--uhd needs --freq, the carrier frequency in hertz")
+        raise ValueError(f"{flag} needs --freq, the carrier frequency in hertz")
     frequency = checks.number("--freq", arguments.freq, 0, 1e12)
-    gain = checks.number("--gain", arguments.gain or 0)
-    return Radio(arguments.uhd, frequency, gain, arguments.antenna)
+    gain, antennas = checks.number("--gain", arguments.gain or 0), getattr(arguments, "antennas", 1)
+    return Radio(flag, driver, address, frequency, gain, arguments.antenna, antennas or 1)
+
+
+def shield_standard_output() -> None:
+    """From now on only Python writes there. What a radio's driver prints goes to standard error."""
+    if sys.stdout is sys.__stdout__:
+        sys.stdout.flush()
+        own = os.dup(1)
+        os.dup2(2, 1)
+        sys.stdout = os.fdopen(own, "w")
 
 
 def check_apart(inputs: Iterable[Path], outputs: Iterable[Path]) -> None:

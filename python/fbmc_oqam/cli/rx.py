@@ -4,15 +4,19 @@
 import argparse
 import contextlib
 import dataclasses
+import functools
 import json
 import sys
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
-from ..design import checks, modem
-from ..design.profile import NAMES, Profile
-from ..files import atomic, diagnosis, recordings, transfer
-from ..radios import usrp
+from ..design import checks, tuning
+from ..design.profile import Profile
+from ..files import atomic, diagnosis, recordings, survey, transfer
+from ..files.reading_choice import usual_link
+from ..files.reassembly import Reassembly
+from ..radios import streaming
+from ..radios.radio import Radio
 from . import describe, link_options
 
 _RANGES_SHOWN = 10
@@ -25,12 +29,20 @@ class _Report:
     packets_failed: int = 0
     complete: bool = False
     packets_ignored: int = 0
+    packets_repaired: int = 0
     bytes_received: int = 0
     size: int | None = None
     missing: list[tuple[int, int | None]] = dataclasses.field(default_factory=list)
     samples: int = 0
+    sample_rate: float | None = None
+    gain_db: float | None = None
     output: str | None = None
     problem: str | None = None
+
+    def add(self, counters: dict[str, int], samples: int, sample_rate: float) -> None:
+        self.packets_ok += counters["packets_ok"]
+        self.packets_failed += counters["packets_failed"]
+        self.samples, self.sample_rate = self.samples + samples, sample_rate
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -39,70 +51,114 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=Path,
         nargs="?",
         metavar="RECORDING",
-        help="raw samples, a SigMF recording, or - for standard input",
+        help="raw samples, WAV, a SigMF recording, or - for standard input",
     )
     parser.add_argument("file", type=Path, metavar="FILE", help="- for standard output")
-    link_options.configure(parser).add_argument(
+    parser.add_argument("--member", metavar="NAME", help="of an archive with several recordings")
+    radio = link_options.configure(parser)
+    radio.add_argument("--antennas", type=int, choices=(1, 2), help="its channels (default: 1)")
+    radio.add_argument(
         "--timeout", type=float, metavar="SECONDS", help="give up after this long without a packet"
     )
 
 
-def _profile_for(option: str | None, metadata: Any) -> Profile:
-    """The one asked for, else the recording's own, else the named one with its sample rate."""
-    if option:
-        return Profile.load(option)
-    same_rate = (
-        each for each in map(Profile.named, NAMES) if each.sample_rate == metadata.sample_rate
-    )
-    return metadata.profile or next(same_rate, Profile())
+def _read(
+    recording: recordings.Recording, link: survey.Link, file: Reassembly
+) -> tuple[diagnosis.Evidence, dict[str, int], bool]:
+    """An interrupt ends the recording early, and what has arrived is still worth keeping. The last
+    result says whether there was one."""
+    evidence, reader = diagnosis.Evidence(), survey.Reader(link, recording.metadata.channels)
+    is_interrupted = True
+    with link_options.progress(recording.size) as bar, contextlib.suppress(KeyboardInterrupt):
+        for block in recording.blocks():
+            samples = recording.metadata.decode(block)
+            evidence.add(block, samples, keeps=not file.has_begun)
+            for packet in reader.push(samples):
+                file.add(packet, evidence.samples)
+            bar.update(len(block))
+        is_interrupted = False
+    for packet in reader.push(None):
+        file.add(packet, evidence.samples)
+    return evidence, reader.counters(), is_interrupted
 
 
-def _from_recording(
-    arguments: argparse.Namespace, file: transfer.Reassembly, report: _Report
-) -> dict[str, int]:
-    evidence = diagnosis.Evidence()
-    with recordings.reading(arguments.recording, arguments.format) as recording:
-        link_options.check_apart(recording.paths, [arguments.file])
-        profile = _profile_for(arguments.profile, recording.metadata)
-        demodulator = modem.demodulator(profile, antennas=recording.metadata.channels)
-        # An interrupt ends the recording early; what has arrived is still worth keeping.
-        with link_options.progress(recording.size) as bar, contextlib.suppress(KeyboardInterrupt):
-            for block in recording.blocks():
-                samples = recording.metadata.decode(block)
-                evidence.add(block, samples.shape[1])
-                for frame in demodulator.push(samples):
-                    file.add(frame["payload"], evidence.samples)
+def _from_member(
+    arguments: argparse.Namespace, member: str | None, file: Reassembly, report: _Report
+) -> tuple[str, ...]:
+    """Returns the archive's recordings, if it is one and they may be read."""
+    opened = functools.partial(recordings.reading, arguments.recording, arguments.format, member)
+
+    def whole() -> Iterator[bytes]:
+        with opened() as again, link_options.progress(again.size) as bar:
+            bar.set_description("Searching at other settings")
+            for block in again.blocks():
                 bar.update(len(block))
-    for frame in demodulator.finish():
-        file.add(frame["payload"], evidence.samples)
-    report.samples = evidence.samples
-    counters = dict(demodulator.counters())
+                yield block
+
+    with opened() as recording:
+        link_options.check_apart(recording.paths, [arguments.file])
+        link = usual_link(recording.metadata, arguments.profile, link_options.tuning(arguments))
+        # Samples that a radio played and recorded at some rate of its own need no resampling.
+        as_it_is = dataclasses.replace(
+            link, tuning=dataclasses.replace(link.tuning, sample_rate=None)
+        )
+        is_doubtful = arguments.sample_rate is None and link.tuning.ratio(link.profile) != 1
+        if is_doubtful and not tuning.holds(link.profile, link.tuning.rate(link.profile)):
+            link, is_doubtful = as_it_is, False
+        evidence, counters, is_interrupted = _read(recording, link, file)
+    can_repeat = not atomic.is_stream(arguments.recording) and not is_interrupted
+    if can_repeat and is_doubtful and not counters["packets_ok"] + counters["packets_failed"]:
+        with opened() as recording:
+            _, counters, _ = _read(recording, as_it_is, file)
+    report.add(counters, evidence.samples, link.tuning.rate(link.profile))
     if not file.has_begun:
-        report.problem = diagnosis.explain(evidence, counters, recording.metadata, profile)
-    return counters
+        source = whole if can_repeat else None
+        report.problem = diagnosis.explain(
+            diagnosis.Attempt(
+                evidence, counters, recording.metadata, link, recording.is_raw, source
+            )
+        )
+    return () if is_interrupted else recording.members
+
+
+def _from_recording(arguments: argparse.Namespace, file: Reassembly, report: _Report) -> None:
+    members = _from_member(arguments, arguments.member, file, report)
+    if arguments.member is None and len(members) > 1:
+        print(
+            f"The archive has the recordings {', '.join(map(repr, members))}. They are read in "
+            "turn until the file is whole; --member takes one alone.",
+            file=sys.stderr,
+        )
+        for member in members[1:]:
+            if file.has_everything or not _from_member(arguments, member, file, report):
+                break
 
 
 def _from_radio(
-    radio: usrp.Radio, arguments: argparse.Namespace, file: transfer.Reassembly, report: _Report
-) -> dict[str, int]:
+    radio: Radio, arguments: argparse.Namespace, file: Reassembly, report: _Report
+) -> ValueError | None:
+    """Returns how the radio failed, if it did."""
     profile = Profile.load(arguments.profile or "default")
     timeout = _YEAR if arguments.timeout is None else arguments.timeout
     patience = checks.number("--timeout", timeout, 0, _YEAR)
+    opened = radio.open(profile, link_options.tuning(arguments), transmits=False)
     with link_options.progress(None) as bar:
 
         def take(packet: bytes, sample_index: int) -> bool:
             file.add(packet, sample_index)
             bar.total = file.size
-            bar.update(max(len(packet) - transfer.HEADER_BYTES, 0))
+            bar.update(len(packet) - transfer.HEADER_BYTES if transfer.Piece.unpack(packet) else 0)
             return file.has_everything
 
-        counters, report.samples = usrp.receive(radio, profile, take, patience)
+        heard = streaming.receive(opened, profile, radio.antennas, take, patience)
+    report.add(heard.counters, heard.samples, opened.tuning.rate(profile))
+    report.gain_db = opened.gain
     if not file.has_begun:
-        report.problem = diagnosis.from_counters(counters) or (
+        report.problem = diagnosis.from_counters(heard.counters) or (
             f"There was no frame in {report.samples} samples: check --freq, --gain, the antenna, "
             "and that both ends have the same profile."
         )
-    return counters
+    return heard.failure
 
 
 def _what_is_wrong(missing: list[tuple[int, int | None]]) -> str:
@@ -121,27 +177,27 @@ def _unused_name(path: Path) -> Path:
     return path
 
 
-def _receive(arguments: argparse.Namespace, report: _Report) -> None:
-    radio, target = link_options.radio(arguments), arguments.file
+def _receive(
+    arguments: argparse.Namespace, radio: Radio | None, report: _Report
+) -> ValueError | None:
+    target, failure = arguments.file, None
     with atomic.Draft(target) as draft:
-        file = transfer.Reassembly(draft.file)
+        file = Reassembly(draft.file)
         if radio:
-            counters = _from_radio(radio, arguments, file, report)
+            failure = _from_radio(radio, arguments, file, report)
         else:
-            counters = _from_recording(arguments, file, report)
-        report.packets_ok, report.packets_failed = (
-            counters["packets_ok"],
-            counters["packets_failed"],
-        )
+            _from_recording(arguments, file, report)
+        report.packets_repaired = file.repaired
         report.packets_ignored, report.bytes_received = file.ignored, file.bytes_received
         report.size, report.missing = file.size, file.missing()
         if not file.has_begun:
-            return
-        is_whole = file.is_whole()
+            return failure
+        is_whole, report.problem = file.is_whole(), None
         if not is_whole:
             report.problem, target = _what_is_wrong(report.missing), _unused_name(target)
         draft.publish(target)
         report.output, report.complete = str(target), is_whole
+    return failure
 
 
 def _summary(report: _Report) -> str:
@@ -149,17 +205,24 @@ def _summary(report: _Report) -> str:
         return "No packet of a file was found."
     share = "" if report.complete else f" of {report.size or 'an unknown number of'}"
     ignored = f", {report.packets_ignored} not of this file" if report.packets_ignored else ""
+    repaired = f", {report.packets_repaired} restored" if report.packets_repaired else ""
     return (
         f"Received {report.bytes_received}{share} bytes into {report.output}: "
-        f"{report.packets_ok} packets intact, {report.packets_failed} damaged{ignored}."
+        f"{report.packets_ok} packets intact, {report.packets_failed} damaged{repaired}{ignored}."
     )
 
 
 def run(arguments: argparse.Namespace) -> int:
     report = _Report()
+    if arguments.uhd is not None or arguments.soapy is not None:
+        if str(arguments.file) in ("/dev/stdout", "/dev/fd/1"):
+            arguments.file = atomic.STANDARD_STREAM
+        link_options.shield_standard_output()
     results = sys.stderr if arguments.file == atomic.STANDARD_STREAM else sys.stdout
     try:
-        _receive(arguments, report)
+        failure = _receive(arguments, link_options.radio(arguments), report)
+        if failure:
+            report.problem = f"{failure}. {report.problem}" if report.output else str(failure)
     except (ValueError, OSError) as error:
         report.problem = describe(error)
         raise
@@ -170,4 +233,4 @@ def run(arguments: argparse.Namespace) -> int:
         print(_summary(report), file=results)
     if report.problem:
         print(f"fbmc-oqam rx: {report.problem}", file=sys.stderr)
-    return 0 if report.complete else 1
+    return 2 if failure else 0 if report.complete else 1

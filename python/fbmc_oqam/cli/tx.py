@@ -11,11 +11,12 @@ from typing import IO, Any
 
 import numpy as np
 
-from ..blocks.packets import packet_transmitter
 from ..design import checks, modem, schemes
 from ..design.profile import Profile
-from ..files import atomic, pipes, recordings, transfer
-from ..radios import usrp
+from ..design.tuning import FrontEnd
+from ..files import atomic, pipes, recordings, repair, transfer
+from ..radios import streaming
+from ..radios.radio import Radio
 from . import link_options
 
 _SILENCE = np.zeros(1 << 16, np.complex64)
@@ -29,7 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         metavar="RECORDING",
         help="NAME.cf32, .ci16, .ci8 or .cu8 for raw samples; - for standard output; "
-        "NAME.sigmf for a SigMF archive; any other name for a SigMF pair",
+        "NAME.wav; NAME.sigmf for a SigMF archive; any other name for a SigMF pair",
     )
     scheme = parser.add_mutually_exclusive_group()
     scheme.add_argument(
@@ -66,6 +67,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--gap", type=int, default=0, metavar="SAMPLES", help="after each frame (default: 0)"
     )
+    parser.add_argument(
+        "--redundancy",
+        type=float,
+        default=0.0,
+        metavar="PERCENT",
+        help="add this many repair packets, from which rx restores lost ones (default: 0)",
+    )
     link_options.configure(parser)
 
 
@@ -97,56 +105,118 @@ def _with_pauses(packets: Iterator[bytes], pipe: IO[bytes], size: int) -> Iterat
 def _record(
     arguments: argparse.Namespace, profile: Profile, frames: Iterator[Any], gap: int
 ) -> int:
-    samples = 0
+    chosen, samples = link_options.tuning(arguments), 0
+    front_end = FrontEnd(profile, chosen, transmits=True)
     written = recordings.paths_written(arguments.recording, arguments.format)
     link_options.check_apart([arguments.file], written)
-    with recordings.writing(arguments.recording, arguments.format, profile) as write:
+
+    def pieces() -> Iterator[Any]:
         for frame in frames:
-            write(frame)
+            yield front_end.push(frame[None])
             for done in range(0, gap, _SILENCE.size):
-                write(_SILENCE[: gap - done])
-            samples += frame.size + gap
+                yield front_end.push(_SILENCE[None, : gap - done])
+        yield front_end.finish()
+
+    with recordings.writing(
+        arguments.recording, arguments.format, profile, chosen.sample_rate
+    ) as write:
+        for (piece,) in pieces():
+            write(piece)
+            samples += piece.size
     return samples
+
+
+class _Packets:
+    """A file's packets, counted as they are taken."""
+
+    def __init__(self, arguments: argparse.Namespace, stack: contextlib.ExitStack) -> None:
+        self._percent = repair.checked_percent(arguments.redundancy)
+        self.size = transfer.checked_packet_size(arguments.packet_size)
+        if self._percent:
+            self.size = min(self.size, repair.MOST_PACKET_SIZE)
+        is_piped = arguments.file == atomic.STANDARD_STREAM
+        self.file: Any = (
+            sys.stdin.buffer if is_piped else stack.enter_context(arguments.file.open("rb"))
+        )
+        self.is_regular = not is_piped and arguments.file.is_file()
+        if not self.is_regular:
+            self.file = pipes.without_read_ahead(self.file)
+        total = arguments.file.stat().st_size if self.is_regular else None
+        self._bar = stack.enter_context(link_options.progress(total))
+        self.totals = {"packets": 0, "repair_packets": 0, "bytes": 0}
+
+    def __iter__(self) -> Iterator[bytes]:
+        pieces = transfer.pieces(self.file, self.size, self.is_regular)
+        for each in repair.with_repairs(pieces, self._percent) if self._percent else pieces:
+            self.totals["packets"] += 1
+            if isinstance(each, repair.Repair):
+                self.totals["repair_packets"] += 1
+            else:
+                self.totals["bytes"] += len(each.data)
+                self._bar.update(len(each.data))
+            yield each.pack()
+
+    def bytes_in(self, packets: int) -> int:
+        """Of the file, in so many of the first: at least these."""
+        return min(int(packets / (1 + self._percent / 100)) * self.size, self.totals["bytes"])
+
+
+def _to_radio(
+    arguments: argparse.Namespace,
+    radio: Radio,
+    profile: Profile,
+    packets: _Packets,
+    settings: dict[str, Any],
+) -> dict[str, Any]:
+    link_options.shield_standard_output()
+    opened, sent = (
+        radio.open(profile, link_options.tuning(arguments), transmits=True),
+        streaming.Sent(),
+    )
+    try:
+        streaming.transmit(opened, profile, iter(packets), settings, sent)
+    except (KeyboardInterrupt, streaming.RadioFailure):
+        first = packets.bytes_in(sent.packets)
+        print(
+            f"fbmc-oqam tx: the bytes from {first} on are not sent, or not surely.", file=sys.stderr
+        )
+        raise
+    return {
+        "samples": sent.samples,
+        "sample_rate": opened.tuning.sample_rate,
+        "gain_db": opened.gain,
+    }
 
 
 def run(arguments: argparse.Namespace) -> int:
     radio, profile = link_options.radio(arguments), Profile.load(arguments.profile or "default")
     (mcs, settings), gap = _scheme(arguments, profile), modem.checked_gap(arguments.gap)
     modulator = modem.modulator(profile, **settings)
-    packet_size = transfer.checked_packet_size(arguments.packet_size)
-    totals = {"packets": 0, "bytes": 0}
-
     with contextlib.ExitStack() as stack:
-        is_piped = arguments.file == atomic.STANDARD_STREAM
-        file = sys.stdin.buffer if is_piped else stack.enter_context(arguments.file.open("rb"))
-        is_regular = not is_piped and arguments.file.is_file()
-        if not is_regular:
-            file = pipes.without_read_ahead(file)
-        bar = stack.enter_context(
-            link_options.progress(arguments.file.stat().st_size if is_regular else None)
-        )
-
-        def packets() -> Iterator[bytes]:
-            for piece in transfer.pieces(file, packet_size, is_regular):
-                totals["packets"] += 1
-                totals["bytes"] += len(piece.data)
-                bar.update(len(piece.data))
-                yield piece.pack()
-
+        packets = _Packets(arguments, stack)
         if radio:
-            transmitter = packet_transmitter(profile, mcs, gap=gap, **settings)
-            samples = usrp.transmit(radio, profile, packets(), transmitter)
+            report = _to_radio(
+                arguments, radio, profile, packets, {"mcs": mcs, "gap": gap, **settings}
+            )
         else:
-            is_live = not is_regular and atomic.is_stream(arguments.recording)
-            waiting = _with_pauses(packets(), file, packet_size) if is_live else packets()
+            is_live = not packets.is_regular and atomic.is_stream(arguments.recording)
+            waiting = (
+                _with_pauses(iter(packets), packets.file, packets.size) if is_live else packets
+            )
             samples = _record(arguments, profile, modem.frames(modulator, waiting, mcs), gap)
+            report = {
+                "samples": samples,
+                "sample_rate": link_options.tuning(arguments).rate(profile),
+            }
 
-    seconds = samples / profile.sample_rate
-    report = (
-        json.dumps({**totals, "samples": samples, "seconds": seconds, "mcs": mcs})
+    report |= {**packets.totals, "seconds": report["samples"] / report["sample_rate"], "mcs": mcs}
+    repairs = f", {report['repair_packets']} of them for repair" if report["repair_packets"] else ""
+    print(
+        json.dumps(report)
         if arguments.json
-        else f"Sent {totals['bytes']} bytes in {totals['packets']} packets of {mcs}: "
-        f"{samples} samples, {seconds:.3g} s at {profile.sample_rate / 1e6:g} MS/s."
+        else f"Sent {report['bytes']} bytes in {report['packets']} packets of {mcs}{repairs}: "
+        f"{report['samples']} samples, {report['seconds']:.3g} s at "
+        f"{report['sample_rate'] / 1e6:g} MS/s.",
+        file=sys.stderr if arguments.recording == atomic.STANDARD_STREAM else sys.stdout,
     )
-    print(report, file=sys.stderr if arguments.recording == atomic.STANDARD_STREAM else sys.stdout)
     return 0

@@ -1,23 +1,28 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Recordings: raw samples in a file or on a standard stream, a SigMF pair, or a SigMF archive."""
+"""Recordings: raw samples or WAV, in a file or a stream; a SigMF pair; or an archive."""
 
 import contextlib
 import dataclasses
-import io
+import math
+import shutil
 import sys
-import tarfile
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
+from ..design import checks
 from ..design.profile import Profile
-from . import sigmf_metadata
+from . import archives, sigmf_metadata, wav
+from .archives import DATA, META
 from .atomic import STANDARD_STREAM, is_stream, replacing
-from .sample_formats import BY_SUFFIX, FORMATS, SampleFormat
+from .sample_formats import BY_NAME, BY_SUFFIX, FORMATS, SampleFormat
 from .sigmf_metadata import Metadata
 
-_META, _DATA, _ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
+_ARCHIVE = ".sigmf"
 _BLOCK_BYTES = 1 << 19
 
 
@@ -30,51 +35,85 @@ class Recording:
     size: int | None
     """In bytes, if it is known."""
     paths: tuple[Path, ...]
+    is_raw: bool = False
+    """Whether nothing but its name says how its samples are stored."""
+    members: tuple[str, ...] = ()
+    """All the recordings in its archive."""
+
+    def _bytes(self, count: float) -> Iterator[bytes]:
+        while count > 0 and (data := self.file.read1(int(min(count, _BLOCK_BYTES)))):
+            count -= len(data)
+            yield data
+
+    def _sample_bytes(self) -> Iterator[bytes]:
+        left = math.inf if self.size is None else self.size - self.metadata.trailing_bytes
+        index = 0
+        for start, skipped in self.metadata.gaps:
+            count = (start - index) * self.metadata.instant_size
+            yield from self._bytes(min(count, left))
+            for _ in self._bytes(min(skipped, left - count)):
+                pass
+            index, left = start, left - count - skipped
+        yield from self._bytes(left)
 
     def blocks(self) -> Iterator[bytes]:
         """Whole samples, as soon as they come. Part of one at the very end is dropped."""
         rest = b""
-        while data := self.file.read1(_BLOCK_BYTES):
-            data = rest + data
+        for piece in self._sample_bytes():
+            data = rest + piece
             whole = len(data) - len(data) % self.metadata.instant_size
             rest = data[whole:]
             yield data[:whole]
 
+    def samples(self) -> Iterator[NDArray[np.complex64]]:
+        """With a row for each antenna."""
+        return map(self.metadata.decode, self.blocks())
 
-def _pair(path: Path) -> tuple[Path, Path]:
-    base = path.with_suffix("") if path.suffix.lower() in (_META, _DATA, _ARCHIVE) else path
-    return Path(f"{base}{_META}"), Path(f"{base}{_DATA}")
+
+def pair(path: Path) -> tuple[Path, Path]:
+    """The metadata and the data of the SigMF recording with this name."""
+    base = path.with_suffix("") if path.suffix.lower() in (META, DATA, _ARCHIVE) else path
+    return Path(f"{base}{META}"), Path(f"{base}{DATA}")
 
 
-def _raw_format(path: Path, format_name: str | None) -> SampleFormat:
+def _named_format(path: Path, format_name: str | None, usual: str = "cf32") -> SampleFormat:
     return (
-        FORMATS[format_name] if format_name else BY_SUFFIX.get(path.suffix.lower(), FORMATS["cf32"])
+        BY_NAME[format_name] if format_name else BY_SUFFIX.get(path.suffix.lower(), FORMATS[usual])
     )
 
 
 def paths_written(path: Path, format_name: str | None) -> tuple[Path, ...]:
     """The file that ``writing`` makes, or the metadata and the data of a SigMF pair."""
     suffix = path.suffix.lower()
-    is_single = format_name or suffix in (*BY_SUFFIX, _ARCHIVE) or is_stream(path) or path.is_dir()
-    return _pair(path) if suffix in (_META, _DATA) or not is_single else (path,)
+    is_single = format_name or suffix in (*BY_SUFFIX, _ARCHIVE, wav.SUFFIX)
+    is_single = is_single or is_stream(path) or path.is_dir()
+    return pair(path) if suffix in (META, DATA) or not is_single else (path,)
 
 
 @contextlib.contextmanager
 def writing(
-    path: Path, format_name: str | None, profile: Profile
+    path: Path, format_name: str | None, profile: Profile, sample_rate: float | None = None
 ) -> Iterator[Callable[[Any], Any]]:
     """Gives a function that appends samples. Nothing is replaced until the block has ended."""
-    sample_format, paths = _raw_format(path, format_name), paths_written(path, format_name)
-    metadata = sigmf_metadata.dumps(sample_format, profile)
+    rate, suffix = sample_rate or profile.sample_rate, path.suffix.lower()
+    if path == STANDARD_STREAM and sys.stdout.isatty():
+        raise ValueError("standard output is a terminal; send the samples to a pipe")
+    if suffix == wav.SUFFIX and not is_stream(path):
+        with (
+            replacing(path) as file,
+            wav.writing(file, _named_format(path, format_name, "ci16"), rate) as add,
+        ):
+            yield add
+        return
+    sample_format, paths = _named_format(path, format_name), paths_written(path, format_name)
+    metadata = sigmf_metadata.dumps(sigmf_metadata.describe(sample_format, profile, rate))
     with contextlib.ExitStack() as stack:
         data: Any
-        if path == STANDARD_STREAM and sys.stdout.isatty():
-            raise ValueError("standard output is a terminal; send the samples to a pipe")
         if len(paths) == 2:
             stack.enter_context(replacing(paths[0])).write(metadata)
             data = stack.enter_context(replacing(paths[1]))
-        elif path.suffix.lower() == _ARCHIVE:
-            data = stack.enter_context(_archiving(path, metadata))
+        elif suffix == _ARCHIVE:
+            data = stack.enter_context(archives.writing(path, metadata))
         else:
             data = stack.enter_context(replacing(path))
         is_live = is_stream(path)
@@ -88,60 +127,67 @@ def writing(
 
 
 @contextlib.contextmanager
-def _archiving(path: Path, metadata: bytes) -> Iterator[Any]:
-    """A tar member's size comes before its data, so the samples wait in a file of their own."""
-    with replacing(path) as file, tempfile.TemporaryFile(dir=path.resolve().parent) as data:
-        yield data
-        members: list[tuple[str, Any]] = [(_META, io.BytesIO(metadata)), (_DATA, data)]
-        with tarfile.open(fileobj=file, mode="w|", format=tarfile.PAX_FORMAT) as archive:
-            for suffix, content in members:
-                member = tarfile.TarInfo(f"{path.stem}/{path.stem}{suffix}")
-                member.size = content.seek(0, io.SEEK_END)
-                content.seek(0)
-                archive.addfile(member, content)
+def _from_archive(path: Path, member: str | None) -> Iterator[Recording]:
+    with archives.reading(path) as pairs:
+        matches = [x for x in pairs if member in (None, x)] or [
+            x for x in pairs if x.rpartition("/")[2] == member
+        ]
+        if not matches:
+            raise ValueError(f"--member is {member!r}; {path} has {', '.join(map(repr, pairs))}")
+        described, data = pairs[matches[0]]
+        metadata = sigmf_metadata.load(described.open(), str(path))
+        yield Recording(data.open(), metadata, data.size, (path,), members=tuple(pairs))
 
 
 @contextlib.contextmanager
-def reading(path: Path, format_name: str | None) -> Iterator[Recording]:
-    """Opens a recording. A format that is given overrides its name and its metadata."""
-    meta, data = _pair(path)
-    suffix = path.suffix.lower()
-    metadata = Metadata(_raw_format(path, format_name))
+def _from_pair(meta: Path, data: Path) -> Iterator[Recording]:
+    with meta.open("rb") as described:
+        metadata = sigmf_metadata.load(described, str(meta))
+    data = meta.parent / metadata.dataset if metadata.dataset else data
+    if data.exists() and not data.is_file():
+        raise ValueError(f"{data} is not a regular file; a dataset must be one")
+    with data.open("rb") as file:
+        yield Recording(file, metadata, data.stat().st_size, (meta, data))
+
+
+@contextlib.contextmanager
+def _from_file(path: Path) -> Iterator[Recording]:
+    """WAV, whatever its name, or else raw samples."""
     with contextlib.ExitStack() as stack:
-        paths: tuple[Path, ...] = (path,)
-        if path == STANDARD_STREAM:
-            file, size, paths = sys.stdin.buffer, None, ()
-        elif suffix == _ARCHIVE and path.exists():
-            file, size, metadata = stack.enter_context(_unarchiving(path))
-        else:
-            is_bare_data = suffix == _DATA and format_name and not meta.exists()
-            if (suffix in (_META, _DATA) and not is_bare_data) or (
-                meta.exists() and not path.exists()
-            ):
-                with meta.open("rb") as described:
-                    metadata = sigmf_metadata.load(described, str(meta))
-                paths = (meta, meta.parent / metadata.dataset if metadata.dataset else data)
-                if paths[1].exists() and not paths[1].is_file():
-                    raise ValueError(f"{paths[1]} is not a regular file; a dataset must be one")
-            file = stack.enter_context(paths[-1].open("rb"))
-            size = None if is_stream(paths[-1]) else paths[-1].stat().st_size
-        if format_name:
-            metadata = dataclasses.replace(metadata, sample_format=FORMATS[format_name])
-        file.read(metadata.header_bytes)
-        yield Recording(file, metadata, size, paths)
+        is_standard = path == STANDARD_STREAM
+        file: Any = sys.stdin.buffer if is_standard else stack.enter_context(path.open("rb"))
+        paths = () if is_standard else (path,)
+        if not wav.is_wav(file.peek(16)):
+            size = None if is_stream(path) else path.stat().st_size
+            yield Recording(file, Metadata(_named_format(path, None)), size, paths, is_raw=True)
+            return
+        if is_stream(path):  # The library must be able to seek.
+            piped, file = file, stack.enter_context(tempfile.TemporaryFile())
+            shutil.copyfileobj(piped, file)
+            file.flush()
+        with checks.within(path):
+            samples, size, header = stack.enter_context(wav.reading(file))
+        yield Recording(samples, header, size, paths)
 
 
 @contextlib.contextmanager
-def _unarchiving(path: Path) -> Iterator[tuple[Any, int, Metadata]]:
-    """Reads the members where they are: nothing is ever extracted."""
-    try:
-        with tarfile.open(path, "r:") as archive:
-            members = {each.name: each for each in archive if each.isfile() and not each.issparse()}
-            names = [name for name in members if name.endswith(_META)]
-            data = members.get(names[0].removesuffix(_META) + _DATA) if len(names) == 1 else None
-            if data is None:
-                raise ValueError(f"{path} must hold exactly one {_META} file and its {_DATA} file")
-            described: Any = archive.extractfile(members[names[0]])
-            yield archive.extractfile(data), data.size, sigmf_metadata.load(described, str(path))
-    except tarfile.TarError as error:
-        raise ValueError(f"{path} is not a whole, uncompressed SigMF archive: {error}") from None
+def reading(path: Path, format_name: str | None, member: str | None = None) -> Iterator[Recording]:
+    """Opens a recording, or an archive's first unless a member is named. A format that is given
+    overrides a name and SigMF's metadata, but not a WAV header."""
+    (meta, data), suffix = pair(path), path.suffix.lower()
+    is_bare_data = suffix == DATA and format_name and not meta.exists()
+    if archives.is_archive(path) and path.exists():
+        opened = _from_archive(path, member)
+    elif member is not None:
+        raise ValueError(f"--member is for a SigMF archive, and {path} is none")
+    elif path != STANDARD_STREAM and (
+        (suffix in (META, DATA) and not is_bare_data) or (meta.exists() and not path.exists())
+    ):
+        opened = _from_pair(meta, data)
+    else:
+        opened = _from_file(path)
+    with opened as found:
+        if format_name and (found.is_raw or found.metadata.document):
+            metadata = dataclasses.replace(found.metadata, sample_format=BY_NAME[format_name])
+            found = dataclasses.replace(found, metadata=metadata)
+        yield found

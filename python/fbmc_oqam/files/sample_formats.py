@@ -67,6 +67,9 @@ BY_SUFFIX = {
     for suffix in suffixes.split()
 }
 
+BY_NAME = FORMATS | {suffix[1:]: each for suffix, each in BY_SUFFIX.items() if suffix[-1].isdigit()}
+"""With the names that other tools give them."""
+
 _SIGMF_PARTS = ("f4", "f8", "i4", "i2", "i1", "u4", "u2", "u1")
 BY_SIGMF_DATATYPE = {
     each.sigmf_datatype: each

@@ -3,6 +3,7 @@
 
 import dataclasses
 import json
+import re
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -13,6 +14,8 @@ from ..design.profile import Profile
 from .sample_formats import BY_SIGMF_DATATYPE, SampleFormat
 
 MAX_BYTES = 32 << 20
+_LARGE = 1 << 62
+RECORDER = "gr-fbmc_oqam"
 _PROFILE_KEY = "fbmc_oqam:profile"
 
 
@@ -23,9 +26,13 @@ class Metadata:
     sample_rate: float | None = None
     dataset: str | None = None
     """The name of the data file, if it is not the usual one."""
-    header_bytes: int = 0
+    gaps: tuple[tuple[int, int], ...] = ()
+    """In rising order: a sample's index, and the bytes before it that are no samples."""
+    trailing_bytes: int = 0
     channels: int = 1
     """Antennas. Their samples take turns."""
+    document: Any = dataclasses.field(default=None, compare=False)
+    """All of a SigMF recording's own."""
 
     @property
     def instant_size(self) -> int:
@@ -38,20 +45,23 @@ class Metadata:
         return samples[: samples.size - samples.size % self.channels].reshape(-1, self.channels).T
 
 
-def dumps(sample_format: SampleFormat, profile: Profile) -> bytes:
-    document = {
+def describe(sample_format: SampleFormat, profile: Profile, sample_rate: float) -> dict[str, Any]:
+    return {
         "global": {
             "core:datatype": sample_format.sigmf_datatype,
             "core:version": "1.0.0",
-            "core:sample_rate": profile.sample_rate,
+            "core:sample_rate": sample_rate,
             "core:description": "FBMC/OQAM packets",
-            "core:recorder": "gr-fbmc_oqam",
+            "core:recorder": RECORDER,
             "core:extensions": [{"name": "fbmc_oqam", "version": "1.0.0", "optional": True}],
             _PROFILE_KEY: profile.to_dict(),
         },
         "captures": [{"core:sample_start": 0}],
         "annotations": [],
     }
+
+
+def dumps(document: Any) -> bytes:
     return json.dumps(document, indent=2).encode() + b"\n"
 
 
@@ -75,11 +85,34 @@ def _document(data: bytes) -> Any:
         return json.loads(data.decode(errors="replace"))
 
 
+def first_index(document: Any) -> int:
+    """What the metadata calls the dataset's first sample. Some writers count from it anyway."""
+    offset, captures = document["global"].get("core:offset"), document.get("captures")
+    first = captures[0] if isinstance(captures, list) and captures else None
+    start = first.get("core:sample_start") if isinstance(first, dict) else None
+    return (
+        offset if isinstance(offset, int) and isinstance(start, int) and 0 < offset <= start else 0
+    )
+
+
+def _gaps(captures: Any, first: int) -> tuple[tuple[int, int], ...]:
+    gaps = []
+    for place, each in enumerate(captures if isinstance(captures, list) else []):
+        if isinstance(each, dict) and each.get("core:header_bytes"):
+            size = checks.integer("core:header_bytes", each["core:header_bytes"], 0, _LARGE)
+            start = each.get("core:sample_start", first) if place else first
+            gaps.append((checks.integer("core:sample_start", start, first, _LARGE) - first, size))
+    return tuple(sorted(gaps))
+
+
 def _parse(document: Any) -> Metadata:
     fields = document.get("global") if isinstance(document, dict) else None
     if not isinstance(fields, dict):
         raise ValueError('there is no "global" object; SigMF metadata must have one')
-    datatype = checks.choice("core:datatype", fields.get("core:datatype"), BY_SIGMF_DATATYPE)
+    named = fields.get("core:datatype")
+    if isinstance(named, str) and re.fullmatch(r"r[fiu]\d+(_[lb]e)?", checks.spelling(named)):
+        raise ValueError(f"core:datatype is {named!r}: real samples, and not I and Q as it must be")
+    datatype = checks.choice("core:datatype", named, BY_SIGMF_DATATYPE)
     channels = checks.integer(
         "core:num_channels", fields.get("core:num_channels", 1), 1, 2, " (one for each antenna)"
     )
@@ -88,14 +121,13 @@ def _parse(document: Any) -> Metadata:
         raise ValueError(
             f"core:dataset is {checks.shown(dataset)}; it must name a file beside the metadata"
         )
-    captures = document.get("captures")
-    first = captures[0] if isinstance(captures, list) and captures else None
-    skipped = first.get("core:header_bytes", 0) if isinstance(first, dict) else 0
     return Metadata(
         BY_SIGMF_DATATYPE[datatype],
         Profile.from_dict(fields[_PROFILE_KEY]) if _PROFILE_KEY in fields else None,
-        None if rate is None else checks.number("core:sample_rate", rate, 0),
+        None if rate is None else checks.number("core:sample_rate", rate, 0) or None,
         dataset,
-        checks.integer("core:header_bytes", skipped, 0, 1 << 20),
+        _gaps(document.get("captures"), first_index(document)),
+        checks.integer("core:trailing_bytes", fields.get("core:trailing_bytes", 0), 0, _LARGE),
         channels,
+        document,
     )

@@ -1,0 +1,212 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""``fbmc-oqam inspect``."""
+
+import argparse
+import collections
+import contextlib
+import dataclasses
+import functools
+import json
+import math
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from ..design.profile import Profile
+from ..files import annotations, atomic, reading_choice, recordings, survey
+from ..files.sigmf_metadata import Metadata
+from ..lab.plot.spectrogram import Spectrogram
+from . import link_options
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("recording", type=Path, metavar="RECORDING", help="any that rx reads")
+    parser.add_argument("--member", metavar="NAME", help="of an archive (default: its first)")
+    link_options.configure_recording(parser)
+    picture = parser.add_mutually_exclusive_group()
+    picture.add_argument(
+        "--picture",
+        type=Path,
+        default=Path("fbmc-oqam-inspect.png"),
+        metavar="PNG",
+        help="where to save the spectrogram (default: %(default)s)",
+    )
+    picture.add_argument("--no-picture", dest="picture", action="store_const", const=None)
+    annotate = parser.add_mutually_exclusive_group()
+    annotate.add_argument(
+        "--annotate", type=Path, metavar="NAME", help="write a SigMF copy with the frames marked"
+    )
+    annotate.add_argument(
+        "--annotate-in-place", action="store_true", help="mark them in a SigMF pair's own metadata"
+    )
+
+
+@dataclasses.dataclass
+class _Tally:
+    """Of one link's frames."""
+
+    link: survey.Link
+    counts: collections.Counter[str] = dataclasses.field(default_factory=collections.Counter)
+    schemes: collections.Counter[str] = dataclasses.field(default_factory=collections.Counter)
+    first_sample: int | None = None
+    offset_sum: float = 0.0
+    snr_sum: float = 0.0
+
+    def add(self, frame: dict[str, Any]) -> None:
+        self.counts.update(
+            frames=1, packets_ok=frame["packets_ok"], packets_failed=frame["packets_failed"]
+        )
+        self.schemes[frame["mcs"]] += 1
+        self.first_sample = frame["start"] if self.first_sample is None else self.first_sample
+        self.offset_sum += frame["offset_hz"] * frame["packets_ok"]
+        self.snr_sum += 10 * math.log10(frame["snr"])
+
+    def report(self, arguments: argparse.Namespace, metadata: Metadata) -> dict[str, Any]:
+        intact = self.counts["packets_ok"]
+        link = self.link.at(self.offset_sum / intact) if intact else self.link
+        given = [f"--{x}={value}" for x in ("member", "format") if (value := getattr(arguments, x))]
+        return {
+            **self.counts,
+            "profile": link.name or _name_of(link.profile),
+            "sample_rate": link.tuning.rate(link.profile),
+            "offset_hz": reading_choice.rounded_offset(link),
+            "swap_iq": link.tuning.swap_iq,
+            "snr_db": round(self.snr_sum / self.counts["frames"], 1),
+            "schemes": dict(self.schemes),
+            "first_sample": self.first_sample,
+            "rx": reading_choice.rx_line(
+                arguments.recording, given + reading_choice.flags_for(link, metadata)
+            ),
+        }
+
+
+def _name_of(profile: Profile) -> str:
+    return next(
+        (str(x) for x, each in survey.named_profiles().items() if each == profile), "its own"
+    )
+
+
+def _profiles(option: str | None, metadata: Metadata) -> dict[str | None, Profile]:
+    if option:
+        return {option: Profile.load(option)}
+    own: dict[str | None, Profile] = {None: metadata.profile} if metadata.profile else {}
+    return own | {
+        x: each for x, each in survey.named_profiles().items() if each != metadata.profile
+    }
+
+
+@contextlib.contextmanager
+def _readable_twice(path: Path) -> Iterator[Path]:
+    if not atomic.is_stream(path):
+        yield path
+        return
+    with contextlib.ExitStack() as stack:
+        piped = (
+            sys.stdin.buffer
+            if path == atomic.STANDARD_STREAM
+            else stack.enter_context(path.open("rb"))
+        )
+        kept = stack.enter_context(tempfile.NamedTemporaryFile(suffix=f".stream{path.suffix}"))
+        shutil.copyfileobj(piped, kept)
+        kept.flush()
+        yield Path(kept.name)
+
+
+def _check_outputs(arguments: argparse.Namespace, recording: recordings.Recording) -> None:
+    if arguments.annotate_in_place and len(recording.paths) != 2:
+        raise ValueError("--annotate-in-place is for a SigMF pair; give --annotate NAME for a copy")
+    copies = recordings.pair(arguments.annotate) if arguments.annotate else ()
+    outputs = [*copies, *filter(None, [arguments.picture])]
+    link_options.check_apart(recording.paths, outputs)
+    for path in outputs:
+        with atomic.Draft(path):  # Refuses a bad place before the work.
+            pass
+
+
+def _survey(arguments: argparse.Namespace, path: Path) -> dict[str, Any]:
+    opened = functools.partial(recordings.reading, path, arguments.format, arguments.member)
+    spectrogram, samples = Spectrogram(), 0
+    with opened() as recording, link_options.progress(recording.size) as bar:
+        _check_outputs(arguments, recording)
+        metadata, members = recording.metadata, recording.members
+        rate = link_options.sample_rate(arguments) or metadata.sample_rate
+
+        def watched() -> Iterator[survey.Samples]:
+            nonlocal samples
+            for block in recording.samples():
+                samples += block.shape[1]
+                if arguments.picture:
+                    spectrogram.add(block[0])
+                bar.update(block.shape[1] * metadata.instant_size)
+                yield block
+
+        links = list(survey.links_in(watched(), rate, _profiles(arguments.profile, metadata)))
+
+    tallies = list(map(_Tally, links))
+    marks: list[tuple[dict[str, Any], bool]] = []
+    for tally in tallies:
+        with opened() as recording:
+            for frame in survey.frames_of(tally.link, recording.samples(), metadata.channels):
+                tally.add(frame)
+                if len(marks) < annotations.MOST:
+                    frame["size"] = min(frame["size"], samples - frame["start"])
+                    marks.append(
+                        (annotations.of_frame(frame, tally.link), not frame["packets_failed"])
+                    )
+    found = [each.report(arguments, metadata) for each in tallies if each.counts]
+    found.sort(key=lambda each: (-each["packets_ok"], -each["frames"]))
+    report = (
+        found[0]
+        if found
+        else {"frames": 0, "profile": None, "sample_rate": rate, "offset_hz": None, "swap_iq": None}
+    )
+    report = {**report, "samples": samples, "others": found[1:], "members": members}
+
+    rate, noted = report["sample_rate"] or Profile().sample_rate, [each for each, _ in marks]
+    if arguments.picture:
+        spectrogram.save(arguments.picture, rate, marks)
+        report["picture"] = str(arguments.picture)
+    if arguments.annotate_in_place:
+        report["annotated"] = str(annotations.write_in_place(recording, noted))
+    elif arguments.annotate:
+        with opened() as recording:
+            report["annotated"] = str(
+                annotations.write_copy(recording, rate, noted, arguments.annotate)
+            )
+    return report
+
+
+def _text(report: dict[str, Any]) -> Iterator[str]:
+    if len(report["members"]) > 1:
+        yield f"The archive has {', '.join(map(repr, report['members']))}; --member takes another."
+    if not report["frames"]:
+        rate = report["sample_rate"]
+        at = (
+            f"{rate:.9g} S/s"
+            if rate
+            else "each profile's own rate, since there is no --sample-rate"
+        )
+        yield f"No frames in {report['samples']} samples, at {at}."
+    for each in [report, *report["others"]] if report["frames"] else []:
+        yield (
+            "{frames} frames of {names} from sample {first_sample} on: {packets_ok} packets intact "
+            "and {packets_failed} damaged, at {snr_db} dB SNR.\nProfile: {profile}. Sample rate: "
+            "{sample_rate:.9g}. Offset: {offset_hz:.9g} Hz. I and Q: {order}.\n  {rx}"
+        ).format(
+            names=", ".join(each["schemes"]),
+            order="swapped" if each["swap_iq"] else "in order",
+            **each,
+        )
+    for key in ("picture", "annotated"):
+        if key in report:
+            yield f"{key.title()}: {report[key]}"
+
+
+def run(arguments: argparse.Namespace) -> int:
+    with _readable_twice(arguments.recording) as path:
+        report = _survey(arguments, path)
+    print(json.dumps(report) if arguments.json else "\n".join(_text(report)))
+    return 0 if report["frames"] else 1

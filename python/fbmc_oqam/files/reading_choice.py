@@ -1,0 +1,58 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""How ``rx`` reads a recording, and the flags that make it read one otherwise."""
+
+import dataclasses
+import shlex
+from pathlib import Path
+
+from ..design import tuning
+from ..design.profile import Profile
+from .sigmf_metadata import Metadata
+from .survey import Link, named_profiles
+
+_NEAR_RATE = 1e-3
+"""A header may give a rate as the radio's clock made it."""
+
+
+def usual_link(metadata: Metadata, profile: str | None, asked: tuning.Tuning) -> Link:
+    """The profile that is asked for; else the recording's own; else the named one with its sample
+    rate; else ``default``, or ``narrow`` if the rate is too low for that."""
+    rate = metadata.sample_rate if asked.sample_rate is None else asked.sample_rate
+    chosen = dataclasses.replace(asked, sample_rate=rate)
+    if profile:
+        return Link(profile, Profile.load(profile), chosen)
+    if metadata.profile:
+        return Link(None, metadata.profile, chosen)
+    named = named_profiles()
+    name: str | None = "default"
+    if rate is not None:
+        name = "default" if tuning.holds(named["default"], rate) else "narrow"
+        near = (x for x, each in named.items() if abs(rate / each.sample_rate - 1) < _NEAR_RATE)
+        name = next(near, name)
+    return Link(name, named[name], chosen)
+
+
+def flags_for(link: Link, metadata: Metadata) -> list[str]:
+    """All that ``rx`` needs, beside a sample format, to read the recording so."""
+    flags, rate = [], link.tuning.rate(link.profile)
+    if not tuning.is_same_rate(rate, metadata.sample_rate or link.profile.sample_rate):
+        flags += ["--sample-rate", f"{rate:.10g}"]
+    unasked = usual_link(metadata, None, tuning.Tuning(rate if flags else None))
+    if link.name and link.profile != unasked.profile:
+        flags = ["--profile", link.name, *flags]
+    if abs(link.tuning.offset_hz) > 2 * link.profile.sample_rate / link.profile.subcarriers:
+        flags.append(f"--offset={rounded_offset(link):.10g}")
+    return flags + ["--swap-iq"] * link.tuning.swap_iq
+
+
+def rounded_offset(link: Link) -> float:
+    """To a hundredth of a subcarrier or so, and never past the band's edge."""
+    spacing = link.profile.sample_rate / link.profile.subcarriers
+    half = link.tuning.rate(link.profile) / 2
+    return max(min(round(link.tuning.offset_hz, 3 - len(str(int(spacing)))), half), -half) + 0.0
+
+
+def rx_line(recording: Path, flags: list[str]) -> str:
+    name = str(recording)
+    name = f"./{name}" if name.startswith("-") and name != "-" else name
+    return shlex.join(["fbmc-oqam", "rx", name, "FILE", *flags])
