@@ -20,7 +20,7 @@ constexpr size_t tail_samples = 1 << 21;
 struct tag_keys {
     pmt::pmt_t start = pmt::intern("tx_sob"), end = pmt::intern("tx_eob"),
                time = pmt::intern("tx_time"), scheme = pmt::intern("mcs"),
-               index = pmt::intern("sample_index");
+               index = pmt::intern("sample_index"), more = pmt::intern("tx_more");
 };
 
 const tag_keys& keys()
@@ -45,6 +45,7 @@ void packet_transmitter::packet_queue::push(packet last, const pmt::pmt_t& paylo
 {
     last.bytes = payload;
     bytes += pmt::length(payload);
+    held = last.has_more && held < dsp::frame_header::most_packets ? held + 1 : 0;
     packets.push_back(std::move(last));
 }
 
@@ -103,11 +104,12 @@ void packet_transmitter::queue(const pmt::pmt_t& pdu)
                             d_overflowed, d_options.queue_bytes);
         return;
     }
-    d_pdus.push(wishes([metadata = pmt::car(pdu)](const pmt::pmt_t& key) {
-                    return pmt::is_dict(metadata) ? pmt::dict_ref(metadata, key, pmt::PMT_NIL)
-                                                  : pmt::PMT_NIL;
-                }),
-                pmt::cdr(pdu));
+    const auto value = [metadata = pmt::car(pdu)](const pmt::pmt_t& key) {
+        return pmt::is_dict(metadata) ? pmt::dict_ref(metadata, key, pmt::PMT_NIL) : pmt::PMT_NIL;
+    };
+    packet asked = wishes(value);
+    asked.has_more = pmt::eq(value(keys().more), pmt::PMT_T);
+    d_pdus.push(asked, pmt::cdr(pdu));
 }
 
 void packet_transmitter::begin_stream()
@@ -243,6 +245,8 @@ int packet_transmitter::general_work(int space, gr_vector_int& available,
     // The scheduler may end a source that writes nothing, so no PDU may be left in the port.
     while (const pmt::pmt_t pdu = delete_head_nowait(d_port))
         queue(pdu);
+    if (finished())
+        d_pdus.held = 0;
 
     const size_t offered = in.empty() ? 0 : available[0];
     if (!d_gathered.empty() && offered == 0 && input_has_ended())

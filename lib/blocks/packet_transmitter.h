@@ -41,13 +41,18 @@ private:
         pmt::pmt_t bytes = pmt::PMT_NIL;
         pmt::pmt_t time = pmt::PMT_NIL;
         std::optional<dsp::mcs> scheme;
+        /// Its sender has another for the same frame.
+        bool has_more = false;
     };
 
     struct packet_queue {
         std::deque<packet> packets;
         uint64_t bytes = 0;
 
-        bool empty() const { return packets.empty(); }
+        /// The last ones, which wait for one that has no more.
+        size_t held = 0;
+
+        bool empty() const { return packets.size() <= held; }
         void push(packet last, const pmt::pmt_t& payload);
         void pop();
     };

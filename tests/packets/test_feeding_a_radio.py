@@ -137,3 +137,17 @@ def test_the_counter_and_the_pdus_agree_after_locks_under_load(mcs, threads):
     source.set_repeat(False)
     graph.wait()
     assert receiver.counters()["packets_ok"] == messages.block.num_messages() > 0
+
+
+def test_pdus_that_say_there_is_more_share_a_frame_however_slowly_they_come():
+    graph, packets = gr.top_block(), air.payloads([100] * 3)
+    transmitter = fbmc_oqam.packet_transmitter(DEFAULT, snr_db=10)
+    sink = Sink(graph, transmitter)
+    graph.start()
+    for packet, more in zip([*packets, b"last"], [True, True, False, True], strict=True):
+        transmitter._post(PORT, pdu(packet, tx_more=pmt.from_bool(more)))
+        time.sleep(0.03)
+    transmitter._post(*DONE)
+    graph.wait()
+    assert air.delivered(DEFAULT, sink.data) == [*packets, b"last"]
+    assert sum(key == "tx_sob" for _, key, _ in sink.tags) <= 2

@@ -78,6 +78,13 @@ size_t packet_modulator::most_bytes(mcs scheme) const
                           frame_header::most_length);
 }
 
+size_t packet_modulator::samples_for(mcs scheme, size_t packets, size_t bytes) const
+{
+    require(scheme.format == 2 && packets > 0, "only frames of format 2 with packets are measured");
+    const frame_header header{scheme, bytes + packets * packet_chain::overhead, packets};
+    return d_formats[2].samples_in(2 * d_formats[2].symbols(with_best_pilots(header)));
+}
+
 bool packet_modulator::add(packet_view packet, mcs scheme)
 {
     require(packet.size >= 1 && packet.size <= max_payload, "the packet has ", packet.size,

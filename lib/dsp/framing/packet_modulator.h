@@ -28,6 +28,8 @@ public:
     bool add(packet_view packet, mcs scheme);
     /// Packets with this many bytes in all leave no room for another.
     size_t most_bytes(mcs scheme) const;
+    /// Of a frame of format 2 with so many packets, which have these bytes in all.
+    size_t samples_for(mcs scheme, size_t packets, size_t bytes) const;
     /// Those that the next frame has.
     size_t packets() const { return d_header.packets; }
     const frame_header& header() const { return d_header; }

@@ -50,3 +50,11 @@ void bind_blocks(py::module_& module);
 void bind_packets(py::module_& module);
 void bind_radios(py::module_& module);
 void bind_timing(py::module_& module);
+
+/// Lets other Python threads run meanwhile. The work must touch no Python object.
+template <class Work>
+auto unlocked(Work work)
+{
+    const py::gil_scoped_release released;
+    return work();
+}

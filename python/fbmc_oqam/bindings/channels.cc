@@ -17,6 +17,14 @@ py::tuple run_multipath(dsp::multipath_channel& channel, const array<cfloat>& in
     return py::make_tuple(out, gains);
 }
 
+/// A piece of a stream.
+auto push_multipath(dsp::multipath_channel& channel, const array<cfloat>& in)
+{
+    auto out = make_array<cfloat>(channel.output_size(in.size()));
+    unlocked([&, to = out.mutable_data()] { channel.execute(in.data(), in.size(), to, nullptr); });
+    return out;
+}
+
 /// @returns the vectors and the channel's response.
 py::tuple run_idealised(dsp::subcarrier_channel& channel, const array<cfloat>& in)
 {
@@ -39,7 +47,9 @@ void bind_channels(py::module_& module)
     py::class_<dsp::multipath_channel>(module, "MultipathChannel")
         .def(py::init<dsp::fading_model, std::vector<dsp::channel_path>, double, double, uint64_t,
                       int>())
-        .def("run", run_multipath);
+        .def("run", run_multipath)
+        .def("push", push_multipath)
+        .def("set_noise_variance", &dsp::multipath_channel::set_noise_variance);
     py::class_<dsp::subcarrier_channel>(module, "SubcarrierChannel")
         .def(py::init<dsp::fading_model, int, double, double, uint64_t>())
         .def("run", run_idealised);

@@ -54,7 +54,8 @@ private:
     {
         py::list packets;
         frames = py::list();
-        work([&](const dsp::received_frame& frame) {
+        const auto listener = [&](const dsp::received_frame& frame) {
+            const py::gil_scoped_acquire lock;
             const dsp::frame_format& format = d_formats.of(frame.header);
             const py::dict measured("start"_a = frame.start, "snr"_a = frame.view.snr,
                                     "carrier_offset"_a = frame.carrier_offset,
@@ -65,7 +66,8 @@ private:
                                    "size"_a = format.samples_in(2 * format.symbols(frame.header)),
                                    "packets_ok"_a = frame.packets.size(),
                                    "packets_failed"_a = frame.packets_lost()));
-        });
+        };
+        unlocked([&] { work(listener); });
         return packets;
     }
 
@@ -146,7 +148,12 @@ void bind_kernels(py::module_& module)
              })
         .def_property_readonly("packets", &modulator::packets)
         .def("header", [](const modulator& self) { return self.header().pack(); })
-        .def("frame", [](modulator& self) { return copy_of(self.execute()); })
+        .def("samples_for",
+             [](const modulator& self, const std::string& scheme, size_t packets, size_t bytes) {
+                 return self.samples_for(dsp::mcs::named(scheme), packets, bytes);
+             })
+        .def("frame",
+             [](modulator& self) { return copy_of(*unlocked([&] { return &self.execute(); })); })
         .def("frame_with_header", [](modulator& self, const dsp::frame_header::bytes& header) {
             return copy_of(self.execute(header));
         });

@@ -20,7 +20,8 @@ class packet_transmitter(_native.PacketTransmitter):
 
     A packet's metadata or tags may have ``tx_time``, which starts a burst and goes on with it; and
     ``mcs``, which sets the scheme for that packet, unless a ``sample_index`` shows it to be a
-    receiver's report. Nothing else goes through. A packet that cannot be sent is logged and
+    receiver's report. A PDU with ``tx_more`` true waits for the next, to share its frame. Nothing
+    else goes through. A packet that cannot be sent is logged and
     dropped; ``counters()`` gives ``packets_sent`` and ``packets_refused``.
 
     Args:
