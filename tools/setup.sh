@@ -7,7 +7,8 @@ BUILD_PACKAGES=(gnuradio gnuradio-dev g++ cmake ninja-build pkgconf libfftw3-dev
     pybind11-dev python3-dev python3-numpy python3-scipy python3-yaml python3-matplotlib
     python3-tqdm python3-soundfile python3-zfec libsoxr-dev zlib1g-dev)
 COMPANION_PACKAGES=(gir1.2-gtk-3.0 python3-gi-cairo)
-TEST_PACKAGES=(python3-venv python3-distributed xvfb xauth fonts-dejavu-core)
+LINK_PACKAGES=(iproute2 iputils-ping iperf3)
+TEST_PACKAGES=("${LINK_PACKAGES[@]}" python3-venv python3-distributed xvfb xauth fonts-dejavu-core)
 PACKAGING_PACKAGES=(dpkg-dev file)
 
 build=${FBMC_OQAM_BUILD:-$root/build}

@@ -16,6 +16,7 @@ except ImportError as error:
 from .blocks.channels import idealised_subcarrier_channel, rayleigh_ar_channel, true_channel
 from .blocks.coding import ldpc_decoder, ldpc_encoder
 from .blocks.error_counter import bit_error_counter
+from .blocks.link import two_way_link
 from .blocks.ofdm import ofdm_receiver
 from .blocks.packets import packet_receiver, packet_transmitter
 from .blocks.radio import front_end
@@ -76,4 +77,5 @@ __all__ = [
     "snr_for_mcs",
     "synthesis_filterbank",
     "true_channel",
+    "two_way_link",
 ]

@@ -103,6 +103,15 @@ def test_two_processes_are_linked_by_zeromq(compiled):
     assert received.read_bytes()[:30_000] == packet * 20
 
 
+def test_the_two_way_link_returns_pdus(compiled):
+    words = [sys.executable, "two_way_link.py"]
+    with subprocess.Popen(words, cwd=compiled, stdout=subprocess.PIPE, text=True) as link:
+        try:
+            assert any(re.search(r"bytes_received \. [1-9]", line) for line in link.stdout)
+        finally:
+            link.terminate()
+
+
 @pytest.mark.parametrize(("name", "most"), [("tracking", 0.02), ("vsso", 0.005), ("em", 0.03)])
 def test_the_ofdm_examples_decode(compiled, name, most):
     found = re.search(r"BER (\S+) \(\d+ of (\d+) bits", run_example(compiled, f"ofdm_{name}"))

@@ -14,7 +14,7 @@ import pytest
 import radio_stand_ins
 from gnuradio import uhd
 from gnuradio.fbmc_oqam import Profile, cli
-from gnuradio.fbmc_oqam.radios import streaming, usrp
+from gnuradio.fbmc_oqam.radios import flowgraph, usrp
 from support import noise
 
 DATA = air.payloads([9000])[0]
@@ -26,7 +26,7 @@ SETTINGS = {"rate": 3.84e6, ("frequency", 0): 915e6, ("gain", 0): 30, ("antenna"
 def run(tmp_path, monkeypatch, capsys):
     """Gives the status, the results, the messages and the radio."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(streaming, "_STALL_SECONDS", 1.5)
+    monkeypatch.setattr(flowgraph, "_STALL_SECONDS", 1.5)
     (tmp_path / "in").write_bytes(DATA)
 
     def run(line, **settings):

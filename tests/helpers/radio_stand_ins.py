@@ -20,6 +20,7 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import gr, soapy, uhd
+from gnuradio.fbmc_oqam.link import fifos
 from gnuradio.uhd import uhd_python
 from scipy import signal
 
@@ -203,17 +204,22 @@ class Sink(_Radio):
     def __init__(self, bench, kind, controls, length_tag=""):
         super().__init__(bench, kind, controls, in_sig=[np.complex64], out_sig=None)
         self.length_tag, self.pieces, self.tags, self.empty_at = length_tag, [], [], 0
+        self.cable = fifos.Writer(bench.cables[0]) if bench.cables else None
 
     def work(self, inputs, outputs):
         if self.is_unplugged():
             return 0
         samples, rate = inputs[0][:8192], self.controls.settings["rate"]
-        if self.bench.is_paced:
+        if self.bench.is_paced or self.cable:
             self.empty_at = max(self.empty_at, time.monotonic()) + samples.size / rate
             time.sleep(max(self.empty_at - self.controls.held / rate - time.monotonic(), 0))
         if self.moved == 0:
             os.write(1 if self.bench.is_noisy else 2, b"Streaming\n")
-        self.pieces.append(samples.copy())
+        if self.cable:
+            self.cable.begin(samples.copy())
+            self.cable.is_ready()
+        else:
+            self.pieces.append(samples.copy())
         for tag in self.get_tags_in_window(0, 0, samples.size):
             self.tags.append((tag.offset, str(tag.key), pmt.to_python(tag.value)))
         self.moved += samples.size
@@ -252,6 +258,7 @@ class Source(_Radio):
         super().__init__(bench, kind, controls, in_sig=None, out_sig=[np.complex64] * channels)
         self.stretches = [np.load(x) if isinstance(x, str) else x for x in bench.stretches]
         self.left, self.seconds = np.zeros((channels, 0)), 0
+        self.cable = fifos.Reader(bench.cables[1], fifos.MOST_BYTES) if bench.cables else None
 
     def begin_stretch(self):
         self.left, self.seconds = np.atleast_2d(self.stretches.pop(0)), self.seconds + 10
@@ -267,6 +274,9 @@ class Source(_Radio):
             return 0
         if not self.left.size and self.stretches:
             self.begin_stretch()
+        elif not self.left.size and self.cable:  # Silence only after a pause, and not in a frame.
+            heard = self.cable.read(within=0.05)
+            self.left = heard[None] if heard.size else np.zeros((1, 4000))
         elif not self.left.size:
             time.sleep(0.002)
             self.left = np.zeros((len(outputs), 2000))
@@ -299,6 +309,8 @@ class Bench:
     is_noisy: bool = False
     """Whether the driver prints to standard output."""
     locks: bool = True
+    cables: str = ""
+    """Two FIFOs with names of one letter: the sink writes one, and the source reads the other."""
     made: list = dataclasses.field(default_factory=list)
 
     def open(self, kind, *arguments):

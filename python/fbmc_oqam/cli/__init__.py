@@ -21,6 +21,8 @@ _COMMANDS = {
     "tx": "send a file as packets, to a recording or a radio",
     "rx": "receive a file from a recording or a radio",
     "inspect": "find this modem's frames in a recording, and how to receive them",
+    "link": "join two stations as a network interface",
+    "link-demo": "run ping and TCP over that link, through simulated fading",
     "figures": "redraw the papers' figures",
     "sweep": "run an experiment file",
     "bench": "measure speed against peers",
@@ -46,7 +48,8 @@ def _parse(words: list[str]) -> argparse.Namespace:
     for name, summary in _COMMANDS.items():
         commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
     name = parser.parse_args(words[:1]).command
-    module, command = importlib.import_module(f".{name}", __name__), commands.choices[name]
+    module = importlib.import_module(f".{name.replace('-', '_')}", __name__)
+    command = commands.choices[name]
     module.configure(command)
     command.set_defaults(command=name, run=module.run)
     # Intermixed, so that options may stand between two names of which one is optional.

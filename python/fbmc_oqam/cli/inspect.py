@@ -19,13 +19,13 @@ from ..design.profile import Profile
 from ..files import annotations, atomic, reading_choice, recordings, survey
 from ..files.sigmf_metadata import Metadata
 from ..lab.plot.spectrogram import Spectrogram
-from . import link_options
+from . import modem_options
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("recording", type=Path, metavar="RECORDING", help="any that rx reads")
     parser.add_argument("--member", metavar="NAME", help="of an archive (default: its first)")
-    link_options.configure_recording(parser)
+    modem_options.configure_recording(parser)
     picture = parser.add_mutually_exclusive_group()
     picture.add_argument(
         "--picture",
@@ -120,7 +120,7 @@ def _check_outputs(arguments: argparse.Namespace, recording: recordings.Recordin
         raise ValueError("--annotate-in-place is for a SigMF pair; give --annotate NAME for a copy")
     copies = recordings.pair(arguments.annotate) if arguments.annotate else ()
     outputs = [*copies, *filter(None, [arguments.picture])]
-    link_options.check_apart(recording.paths, outputs)
+    modem_options.check_apart(recording.paths, outputs)
     for path in outputs:
         with atomic.Draft(path):  # Refuses a bad place before the work.
             pass
@@ -129,10 +129,10 @@ def _check_outputs(arguments: argparse.Namespace, recording: recordings.Recordin
 def _survey(arguments: argparse.Namespace, path: Path) -> dict[str, Any]:
     opened = functools.partial(recordings.reading, path, arguments.format, arguments.member)
     spectrogram, samples = Spectrogram(), 0
-    with opened() as recording, link_options.progress(recording.size) as bar:
+    with opened() as recording, modem_options.progress(recording.size) as bar:
         _check_outputs(arguments, recording)
         metadata, members = recording.metadata, recording.members
-        rate = link_options.sample_rate(arguments) or metadata.sample_rate
+        rate = modem_options.sample_rate(arguments) or metadata.sample_rate
 
         def watched() -> Iterator[survey.Samples]:
             nonlocal samples

@@ -17,7 +17,7 @@ from ..files.reading_choice import usual_link
 from ..files.reassembly import Reassembly
 from ..radios import streaming
 from ..radios.radio import Radio
-from . import describe, link_options
+from . import describe, modem_options
 
 _RANGES_SHOWN = 10
 _YEAR = 3.2e7
@@ -55,7 +55,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("file", type=Path, metavar="FILE", help="- for standard output")
     parser.add_argument("--member", metavar="NAME", help="of an archive with several recordings")
-    radio = link_options.configure(parser)
+    radio = modem_options.configure(parser)
     radio.add_argument("--antennas", type=int, choices=(1, 2), help="its channels (default: 1)")
     radio.add_argument(
         "--timeout", type=float, metavar="SECONDS", help="give up after this long without a packet"
@@ -69,7 +69,7 @@ def _read(
     result says whether there was one."""
     evidence, reader = diagnosis.Evidence(), survey.Reader(link, recording.metadata.channels)
     is_interrupted = True
-    with link_options.progress(recording.size) as bar, contextlib.suppress(KeyboardInterrupt):
+    with modem_options.progress(recording.size) as bar, contextlib.suppress(KeyboardInterrupt):
         for block in recording.blocks():
             samples = recording.metadata.decode(block)
             evidence.add(block, samples, keeps=not file.has_begun)
@@ -89,15 +89,15 @@ def _from_member(
     opened = functools.partial(recordings.reading, arguments.recording, arguments.format, member)
 
     def whole() -> Iterator[bytes]:
-        with opened() as again, link_options.progress(again.size) as bar:
+        with opened() as again, modem_options.progress(again.size) as bar:
             bar.set_description("Searching at other settings")
             for block in again.blocks():
                 bar.update(len(block))
                 yield block
 
     with opened() as recording:
-        link_options.check_apart(recording.paths, [arguments.file])
-        link = usual_link(recording.metadata, arguments.profile, link_options.tuning(arguments))
+        modem_options.check_apart(recording.paths, [arguments.file])
+        link = usual_link(recording.metadata, arguments.profile, modem_options.tuning(arguments))
         # Samples that a radio played and recorded at some rate of its own need no resampling.
         as_it_is = dataclasses.replace(
             link, tuning=dataclasses.replace(link.tuning, sample_rate=None)
@@ -141,8 +141,8 @@ def _from_radio(
     profile = Profile.load(arguments.profile or "default")
     timeout = _YEAR if arguments.timeout is None else arguments.timeout
     patience = checks.number("--timeout", timeout, 0, _YEAR)
-    opened = radio.open(profile, link_options.tuning(arguments), transmits=False)
-    with link_options.progress(None) as bar:
+    opened = radio.open(profile, modem_options.tuning(arguments), transmits=False)
+    with modem_options.progress(None) as bar:
 
         def take(packet: bytes, sample_index: int) -> bool:
             file.add(packet, sample_index)
@@ -217,10 +217,10 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.uhd is not None or arguments.soapy is not None:
         if str(arguments.file) in ("/dev/stdout", "/dev/fd/1"):
             arguments.file = atomic.STANDARD_STREAM
-        link_options.shield_standard_output()
+        modem_options.shield_standard_output()
     results = sys.stderr if arguments.file == atomic.STANDARD_STREAM else sys.stdout
     try:
-        failure = _receive(arguments, link_options.radio(arguments), report)
+        failure = _receive(arguments, modem_options.radio(arguments), report)
         if failure:
             report.problem = f"{failure}. {report.problem}" if report.output else str(failure)
     except (ValueError, OSError) as error:

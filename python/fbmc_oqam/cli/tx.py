@@ -16,8 +16,9 @@ from ..design.profile import Profile
 from ..design.tuning import FrontEnd
 from ..files import atomic, pipes, recordings, repair, transfer
 from ..radios import streaming
+from ..radios.flowgraph import RadioFailure
 from ..radios.radio import Radio
-from . import link_options
+from . import modem_options
 
 _SILENCE = np.zeros(1 << 16, np.complex64)
 
@@ -74,7 +75,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="PERCENT",
         help="add this many repair packets, from which rx restores lost ones (default: 0)",
     )
-    link_options.configure(parser)
+    modem_options.configure(parser)
 
 
 def _scheme(arguments: argparse.Namespace, profile: Profile) -> tuple[str, dict[str, Any]]:
@@ -105,10 +106,10 @@ def _with_pauses(packets: Iterator[bytes], pipe: IO[bytes], size: int) -> Iterat
 def _record(
     arguments: argparse.Namespace, profile: Profile, frames: Iterator[Any], gap: int
 ) -> int:
-    chosen, samples = link_options.tuning(arguments), 0
+    chosen, samples = modem_options.tuning(arguments), 0
     front_end = FrontEnd(profile, chosen, transmits=True)
     written = recordings.paths_written(arguments.recording, arguments.format)
-    link_options.check_apart([arguments.file], written)
+    modem_options.check_apart([arguments.file], written)
 
     def pieces() -> Iterator[Any]:
         for frame in frames:
@@ -142,7 +143,7 @@ class _Packets:
         if not self.is_regular:
             self.file = pipes.without_read_ahead(self.file)
         total = arguments.file.stat().st_size if self.is_regular else None
-        self._bar = stack.enter_context(link_options.progress(total))
+        self._bar = stack.enter_context(modem_options.progress(total))
         self.totals = {"packets": 0, "repair_packets": 0, "bytes": 0}
 
     def __iter__(self) -> Iterator[bytes]:
@@ -168,14 +169,14 @@ def _to_radio(
     packets: _Packets,
     settings: dict[str, Any],
 ) -> dict[str, Any]:
-    link_options.shield_standard_output()
+    modem_options.shield_standard_output()
     opened, sent = (
-        radio.open(profile, link_options.tuning(arguments), transmits=True),
+        radio.open(profile, modem_options.tuning(arguments), transmits=True),
         streaming.Sent(),
     )
     try:
         streaming.transmit(opened, profile, iter(packets), settings, sent)
-    except (KeyboardInterrupt, streaming.RadioFailure):
+    except (KeyboardInterrupt, RadioFailure):
         first = packets.bytes_in(sent.packets)
         print(
             f"fbmc-oqam tx: the bytes from {first} on are not sent, or not surely.", file=sys.stderr
@@ -189,7 +190,7 @@ def _to_radio(
 
 
 def run(arguments: argparse.Namespace) -> int:
-    radio, profile = link_options.radio(arguments), Profile.load(arguments.profile or "default")
+    radio, profile = modem_options.radio(arguments), Profile.load(arguments.profile or "default")
     (mcs, settings), gap = _scheme(arguments, profile), modem.checked_gap(arguments.gap)
     modulator = modem.modulator(profile, **settings)
     with contextlib.ExitStack() as stack:
@@ -206,7 +207,7 @@ def run(arguments: argparse.Namespace) -> int:
             samples = _record(arguments, profile, modem.frames(modulator, waiting, mcs), gap)
             report = {
                 "samples": samples,
-                "sample_rate": link_options.tuning(arguments).rate(profile),
+                "sample_rate": modem_options.tuning(arguments).rate(profile),
             }
 
     report |= {**packets.totals, "seconds": report["samples"] / report["sample_rate"], "mcs": mcs}

@@ -69,7 +69,7 @@ class Radio:
             )
         if abs(centre + above - self.frequency) > 1e3:
             raise ValueError(
-                f"--freq is {self.frequency:.9g}; the nearest that the radio has is "
+                f"the frequency is {self.frequency:.9g}; the nearest that the radio has is "
                 f"{centre + above:.9g}"
             )
         in_place_of = f", in place of {self.gain:g}" if abs(gain - self.gain) > 0.01 else ""

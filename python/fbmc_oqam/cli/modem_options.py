@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The options that ``tx``, ``rx`` and ``inspect`` share."""
+"""The options that ``tx``, ``rx``, ``inspect`` and ``link`` share."""
 
 import argparse
 import os
@@ -19,8 +19,37 @@ from ..radios.soapy import SoapyRadio
 from ..radios.usrp import Usrp
 
 
-def configure_recording(parser: argparse.ArgumentParser) -> None:
+def configure_profile(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--profile", metavar="P", help=f"{', '.join(NAMES)}, or a YAML file")
+
+
+def configure_rate(options: Any) -> None:
+    options.add_argument(
+        "--sample-rate",
+        type=float,
+        metavar="HZ",
+        help="the recording's or the radio's (default: a header's, or else the profile's)",
+    )
+
+
+def configure_tuning(options: Any) -> None:
+    options.add_argument(
+        "--offset",
+        type=float,
+        default=0.0,
+        metavar="HZ",
+        help="where the signal's centre lies in the samples; a negative one is --offset=-250e3",
+    )
+    options.add_argument("--swap-iq", action="store_true", help="I and Q are exchanged there")
+
+
+def configure_drivers(options: Any) -> None:
+    options.add_argument("--uhd", metavar="ARGS", help="a USRP's address, such as type=b200")
+    options.add_argument("--soapy", metavar="ARGS", help="or SoapySDR's, such as driver=lime")
+
+
+def configure_recording(parser: argparse.ArgumentParser) -> None:
+    configure_profile(parser)
     parser.add_argument(
         "--format",
         type=str.lower,
@@ -28,29 +57,16 @@ def configure_recording(parser: argparse.ArgumentParser) -> None:
         metavar="F",
         help=f"of the samples, whatever the name says: {', '.join(FORMATS)}; also cs16, fc32 ...",
     )
-    parser.add_argument(
-        "--sample-rate",
-        type=float,
-        metavar="HZ",
-        help="the recording's or the radio's (default: its header's, or else the profile's)",
-    )
+    configure_rate(parser)
     parser.add_argument("--json", action="store_true", help="print the results as JSON")
 
 
 def configure(parser: argparse.ArgumentParser) -> Any:
-    """Returns the group of radio options."""
+    """For ``tx`` and ``rx``. Returns the group of radio options."""
     configure_recording(parser)
-    parser.add_argument(
-        "--offset",
-        type=float,
-        default=0.0,
-        metavar="HZ",
-        help="where the signal's centre lies in the samples; a negative one is --offset=-250e3",
-    )
-    parser.add_argument("--swap-iq", action="store_true", help="I and Q are exchanged there")
+    configure_tuning(parser)
     radio = parser.add_argument_group("a radio in place of RECORDING")
-    radio.add_argument("--uhd", metavar="ARGS", help="a USRP's address, such as type=b200")
-    radio.add_argument("--soapy", metavar="ARGS", help="or SoapySDR's, such as driver=hackrf")
+    configure_drivers(radio)
     radio.add_argument("--freq", type=float, metavar="HZ", help="the carrier frequency")
     radio.add_argument("--gain", type=float, metavar="DB", help="the gain (default: 0)")
     radio.add_argument("--antenna", metavar="NAME", help="the antenna port, such as TX/RX")
@@ -67,27 +83,50 @@ def tuning(arguments: argparse.Namespace) -> Tuning:
     return Tuning(sample_rate(arguments), offset, arguments.swap_iq)
 
 
+def named_driver(arguments: argparse.Namespace, prefix: str = "") -> Any:
+    """The flag that is given, its class and its address; or None."""
+    drivers = [
+        (f"--{prefix}{name}", driver, getattr(arguments, prefix.replace("-", "_") + name))
+        for name, driver in [("uhd", Usrp), ("soapy", SoapyRadio)]
+    ]
+    named = [each for each in drivers if each[2] is not None]
+    if len(named) > 1:
+        raise ValueError(f"--{prefix}uhd and --{prefix}soapy each name a radio; give only one")
+    return named[0] if named else None
+
+
+def tuned(
+    driver: Any,
+    frequency: float | None,
+    gain: float | None,
+    antenna: str | None,
+    antennas: int | None,
+    prefix: str = "",
+) -> Radio:
+    flag, make, address = driver
+    if frequency is None:
+        raise ValueError(f"{flag} needs --{prefix}freq, the carrier frequency in hertz")
+    frequency = checks.number(f"--{prefix}freq", frequency, 0, 1e12)
+    gain = checks.number(f"--{prefix}gain", gain or 0)
+    return Radio(flag, make, address, frequency, gain, antenna, antennas or 1)
+
+
 def radio(arguments: argparse.Namespace) -> Radio | None:
     """The radio, if the options name one in place of a recording."""
-    drivers = [("--uhd", Usrp, arguments.uhd), ("--soapy", SoapyRadio, arguments.soapy)]
-    named = [each for each in drivers if each[2] is not None]
-    if not named:
+    driver = named_driver(arguments)
+    if driver is None:
         if arguments.recording is None:
             raise ValueError("give both a file and a recording, or a file and --uhd or --soapy")
         for name in ("freq", "gain", "antenna", "antennas", "timeout"):
             if getattr(arguments, name, None) is not None:
                 raise ValueError(f"--{name} is for a radio; it needs --uhd or --soapy")
         return None
-    if len(named) > 1:
-        raise ValueError("--uhd and --soapy each name a radio; give only one")
-    flag, driver, address = named[0]
     if arguments.recording is not None or arguments.format or getattr(arguments, "member", None):
-        raise ValueError(f"{flag} takes the place of the recording and its --format; give only one")
-    if arguments.freq is None:
-        raise ValueError(f"{flag} needs --freq, the carrier frequency in hertz")
-    frequency = checks.number("--freq", arguments.freq, 0, 1e12)
-    gain, antennas = checks.number("--gain", arguments.gain or 0), getattr(arguments, "antennas", 1)
-    return Radio(flag, driver, address, frequency, gain, arguments.antenna, antennas or 1)
+        raise ValueError(
+            f"{driver[0]} takes the place of the recording and its --format; give only one"
+        )
+    antennas = getattr(arguments, "antennas", None)
+    return tuned(driver, arguments.freq, arguments.gain, arguments.antenna, antennas)
 
 
 def shield_standard_output() -> None:

@@ -1,0 +1,75 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: fbmc_oqam_two_way_link
+label: FBMC Two-Way Link
+category: '[FBMC-OQAM]'
+flags: [python, throttle]
+
+parameters:
+  - id: profile
+    label: Profile
+    dtype: raw
+    default: fbmc_oqam.Profile()
+    hide: part
+  - id: link_id
+    label: Link ID
+    dtype: int
+    default: '0'
+  - id: max_age
+    label: Greatest age (s)
+    dtype: real
+    default: '3'
+    hide: part
+  - id: mcs
+    label: Fixed scheme
+    dtype: raw
+    default: None
+    category: Advanced
+    hide: part
+
+inputs:
+  - domain: message
+    id: pdus
+    optional: true
+  - domain: message
+    id: from_air
+
+outputs:
+  - domain: message
+    id: pdus
+    optional: true
+  - domain: message
+    id: to_air
+  - domain: message
+    id: status
+    optional: true
+
+asserts:
+  - ${ isinstance(profile, fbmc_oqam.Profile) }
+  - ${ profile.pilot_pattern == 'comb' }
+  - ${ 0 <= link_id < 2**32 }
+  - ${ 0.01 <= max_age <= 60 }
+  - ${ mcs is None or mcs.lower().startswith('ldpc') }
+
+templates:
+  imports: from gnuradio import fbmc_oqam
+  make: |-
+    fbmc_oqam.two_way_link(
+        profile=${profile},
+        link_id=${link_id},
+        max_age=${max_age},
+        mcs=${mcs})
+
+documentation: |
+  One station of a two-way link, which resends what is lost and adapts its scheme. It neither encrypts nor authenticates.
+
+  PDUs of 1 to 16361 bytes go in on pdus, and the peer's come out on pdus: each at most once, in order, and without metadata. Connect to_air to a Packet Transmitter, and a Packet Receiver to from_air. status gives a dictionary each second.
+
+  It sends in real time, so it needs no Throttle. When PDUs come faster than the air takes them, it drops the oldest.
+
+  Link ID: the same at both stations, and not a neighbour's.
+
+  Greatest age: a packet is given up after this long.
+
+  Fixed scheme: None to adapt, or a name in quotes such as 'ldpc-16qam-1/2'.
+
+file_format: 1

@@ -1,0 +1,118 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The two-way link's protocol as a block."""
+
+import contextlib
+import time
+from collections.abc import Callable
+from typing import Any
+
+import pmt
+from gnuradio import gr
+
+from ..design.profile import Profile, checked_profile
+from ..link import protocol
+from ..link.station import Station
+from ..link.workers import repeating
+
+_LEAD_SECONDS = 0.002
+"""A frame is handed over this long before the last one ends."""
+_PACE = 1.002
+"""A radio's clock may be slower than the host's, and nothing may pile up before it."""
+_PAUSE_SECONDS = 0.001
+
+
+def _pdu(packet: bytes, metadata: Any) -> Any:
+    return pmt.cons(metadata, pmt.init_u8vector(len(packet), bytearray(packet)))
+
+
+def _bytes_of(pdu: Any) -> bytes:
+    """None at all, unless it is a PDU of bytes."""
+    is_bytes = pmt.is_pair(pdu) and pmt.is_u8vector(pmt.cdr(pdu))
+    return bytes(pmt.u8vector_elements(pmt.cdr(pdu))) if is_bytes else b""
+
+
+class paced_station(gr.basic_block):
+    """A station between the packet blocks. It sends by the clock, no faster than the air takes its
+    frames, so none wait in the transmitter or the radio."""
+
+    def __init__(self, station: Station, name: str = "paced_station") -> None:
+        super().__init__(name=name, in_sig=None, out_sig=None)
+        self.station, self._free_at, self._threads = station, 0.0, contextlib.ExitStack()
+        self._steps: list[Callable[[], None]] = [self._send]
+        self.message_port_register_in(pmt.intern("from_air"))
+        self.message_port_register_out(pmt.intern("to_air"))
+        self.set_msg_handler(pmt.intern("from_air"), self._receive)
+
+    def start(self) -> bool:
+        self._threads.enter_context(repeating(*self._steps))
+        return True
+
+    def stop(self) -> bool:
+        self._threads.close()
+        return True
+
+    def _receive(self, pdu: Any) -> None:
+        packet, snr = _bytes_of(pdu), pmt.PMT_NIL
+        if packet and pmt.is_dict(pmt.car(pdu)):
+            snr = pmt.dict_ref(pmt.car(pdu), pmt.intern("snr_db"), snr)
+        self.station.receive(packet, pmt.to_double(snr) if pmt.is_real(snr) else None)
+
+    def _send(self) -> None:
+        early = self._free_at - _LEAD_SECONDS - time.monotonic()
+        frame = None if early > 0 else self.station.next_frame()
+        if frame is None:
+            time.sleep(min(early, 0.1) if early > 0 else _PAUSE_SECONDS)
+            return
+        last = pmt.to_pmt({"mcs": frame.mcs})
+        others = pmt.dict_add(last, pmt.intern("tx_more"), pmt.PMT_T)
+        for count, packet in enumerate(frame.packets, start=1):
+            metadata = last if count == len(frame.packets) else others
+            self.message_port_pub(pmt.intern("to_air"), _pdu(packet, metadata))
+        seconds = self.station.airtime.seconds(frame.mcs, list(map(len, frame.packets)))
+        self._free_at = max(self._free_at, time.monotonic()) + _PACE * seconds
+
+
+class two_way_link(paced_station):
+    """One station of a two-way link, which resends what is lost and adapts its scheme.
+
+    PDUs of 1 to 16361 bytes go in on ``pdus``, and the peer's come out on ``pdus``: each at most
+    once, in order, and without metadata. Connect ``to_air`` to a packet transmitter, and a packet
+    receiver to ``from_air``. It runs in real time, and drops the oldest PDUs when they come faster
+    than the air takes them. ``status`` gives a dictionary each second.
+
+    Args:
+        profile: The packet blocks' profile.
+        link_id: From 0 to 2^32 - 1. Both stations have the same, and a neighbour's link another.
+        max_age: Seconds, from 0.01 to 60, after which a packet is given up.
+        mcs: A scheme of format 2 for full frames, in place of adapting.
+    """
+
+    def __init__(
+        self,
+        profile: Profile,
+        link_id: int = 0,
+        max_age: float = protocol.MAX_AGE,
+        mcs: str | None = None,
+    ) -> None:
+        rules = protocol.Protocol(checked_profile(profile), link_id, max_age, mcs)
+        super().__init__(Station(rules, self._deliver), "two_way_link")
+        self._reported = time.monotonic()
+        self._steps.append(self._report)
+        self.message_port_register_in(pmt.intern("pdus"))
+        self.set_msg_handler(pmt.intern("pdus"), self._take)
+        for port in ("pdus", "status"):
+            self.message_port_register_out(pmt.intern(port))
+
+    def _take(self, pdu: Any) -> None:
+        self.station.send(_bytes_of(pdu))
+
+    def _deliver(self, packet: bytes) -> None:
+        self.message_port_pub(pmt.intern("pdus"), _pdu(packet, pmt.make_dict()))
+
+    def _report(self) -> None:
+        time.sleep(0.05)
+        if time.monotonic() - self._reported >= 1:
+            self._reported = time.monotonic()
+            if not pmt.is_null(self.message_subscribers(pmt.intern("status"))):
+                known = {k: v for k, v in self.station.status().items() if v is not None}
+                self.message_port_pub(pmt.intern("status"), pmt.to_pmt(known))

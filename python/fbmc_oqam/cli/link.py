@@ -1,0 +1,155 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""``fbmc-oqam link``."""
+
+import argparse
+import contextlib
+import json
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ..design import checks, modem, tuning
+from ..design.profile import Profile
+from ..link import fifo_modem, fifos, protocol, tun
+from ..link.station import Station
+from ..radios import duplex
+from ..radios.radio import Radio
+from . import modem_options
+
+_RADIO_FLAGS = (
+    *("rx_uhd", "rx_soapy", "tx_freq", "rx_freq", "tx_gain", "rx_gain", "tx_antenna", "rx_antenna"),
+    *("antennas", "sample_rate", "offset", "swap_iq"),
+)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "The link neither encrypts nor authenticates."
+    parser.add_argument("--tun", required=True, metavar="NAME", help="the interface to make")
+    parser.add_argument(
+        "--address",
+        action="append",
+        default=[],
+        metavar="CIDR",
+        help="its address, such as 10.9.0.1/24 or fd00:9::1/64; give it again for another",
+    )
+    modem_options.configure_profile(parser)
+    parser.add_argument(
+        "--link-id",
+        type=int,
+        default=0,
+        metavar="N",
+        help="the same at both stations, and not a neighbour's (default: 0)",
+    )
+    parser.add_argument("--mcs", help="a scheme of format 2 for full frames, in place of adapting")
+    parser.add_argument(
+        "--max-age",
+        type=float,
+        default=protocol.MAX_AGE,
+        metavar="SECONDS",
+        help="give a packet up after this long (default: %(default)g)",
+    )
+    parser.add_argument(
+        "--interval", type=float, default=1, metavar="SECONDS", help="of the status (default: 1)"
+    )
+    parser.add_argument("--json", action="store_true", help="print the status as lines of JSON")
+    pipes = parser.add_argument_group("FIFOs of cf32 at the profile's rate, paced by the other end")
+    pipes.add_argument("--tx", type=Path, metavar="PATH", help="to write to")
+    pipes.add_argument("--rx", type=Path, metavar="PATH", help="to read from")
+    radio = parser.add_argument_group("or radios")
+    modem_options.configure_drivers(radio)
+    for driver in ("uhd", "soapy"):
+        radio.add_argument(f"--rx-{driver}", metavar="ARGS", help="another radio, to receive with")
+    for side, verb in [("tx", "send"), ("rx", "receive")]:
+        radio.add_argument(f"--{side}-freq", type=float, metavar="HZ", help=f"to {verb} on")
+        radio.add_argument(f"--{side}-gain", type=float, metavar="DB", help="(default: 0)")
+        radio.add_argument(f"--{side}-antenna", metavar="NAME", help=f"the port to {verb} with")
+    radio.add_argument("--antennas", type=int, choices=(1, 2), help="to receive with (default: 1)")
+    modem_options.configure_rate(radio)
+    modem_options.configure_tuning(radio)
+
+
+def _radio(arguments: argparse.Namespace, side: str) -> Radio:
+    named = modem_options.named_driver(arguments, "rx-") if side == "rx" else None
+    freq, gain, port = (getattr(arguments, f"{side}_{x}") for x in ("freq", "gain", "antenna"))
+    antennas = arguments.antennas if side == "rx" else None
+    driver = named or modem_options.named_driver(arguments)
+    return modem_options.tuned(driver, freq, gain, port, antennas, prefix=f"{side}-")
+
+
+def _modem(arguments: argparse.Namespace, profile: Profile) -> Callable[[Station], Any]:
+    """Checks the options. Gives a function that opens the FIFOs or the radios for a station."""
+    has_radio = modem_options.named_driver(arguments) is not None
+    if [arguments.tx, arguments.rx].count(None) != (2 if has_radio else 0):
+        raise ValueError("give both --tx and --rx, or else a radio with --uhd or --soapy")
+    if not has_radio:
+        for name in _RADIO_FLAGS:
+            if getattr(arguments, name) not in (None, False):
+                flag = name.replace("_", "-")
+                raise ValueError(f"--{flag} is for a radio; it needs --uhd or --soapy")
+        tx, rx = fifos.checked("--tx", arguments.tx), fifos.checked("--rx", arguments.rx)
+        if tx.samefile(rx):
+            raise ValueError(f"--tx and --rx are both {str(tx)!r}; each needs a FIFO of its own")
+        return lambda station: fifo_modem.running(station, profile, tx, rx)
+    sender, listener = _radio(arguments, "tx"), _radio(arguments, "rx")
+    apart, least = abs(sender.frequency - listener.frequency), 2 * tuning.half_band(profile)
+    if apart < least:
+        raise ValueError(
+            f"--tx-freq and --rx-freq are {apart:.9g} Hz apart; the signal is {least:.9g} Hz wide, "
+            "and each station needs a frequency of its own"
+        )
+    asked = modem_options.tuning(arguments)
+    modem_options.shield_standard_output()
+    return lambda station: duplex.running(station, profile, sender, listener, asked)
+
+
+def _line(status: dict[str, Any], last: dict[str, Any]) -> str:
+    start, queue = f"{status['seconds']:7.1f} s", f"queue {status['queue_packets']}"
+    if status["state"] != "up":
+        other = status["other_version"]
+        heard = "" if other is None else f"; a station speaks version {other} of the protocol"
+        state = "the peer is silent" if status["state"] == "silent" else "searching for a peer"
+        return f"{start}  {state}, {queue}{heard}"
+    here, there = (
+        "?" if x is None else f"{x:.1f}" for x in map(status.get, ("snr_db", "peer_snr_db"))
+    )
+    resends, dropped, expired = (
+        status[x] - last.get(x, 0) for x in ("resends", "dropped", "expired")
+    )
+    return (
+        f"{start}  tx {status['tx_mbit_s']:5.2f}  rx {status['rx_mbit_s']:5.2f} Mbit/s  "
+        f"SNR {here} dB, there {there}  {status['mcs']}  {resends} resends  "
+        f"{dropped + expired} dropped  {queue} ({status['queue_ms']:.0f} ms)"
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    name, addresses = (
+        tun.checked_name(arguments.tun),
+        [*map(tun.checked_address, arguments.address)],
+    )
+    profile = Profile.load(arguments.profile or "default")
+    interval = checks.number("--interval", arguments.interval, 0.01, 1e6)
+    rules = protocol.Protocol(
+        profile,
+        checks.integer("--link-id", arguments.link_id, 0, (1 << 32) - 1),
+        checks.number("--max-age", arguments.max_age, 0.01, 60),
+        None if arguments.mcs is None else checks.choice("--mcs", arguments.mcs, modem.LDPC_NAMES),
+    )
+    running = _modem(arguments, profile)
+    last: dict[str, Any] = {}
+    with contextlib.suppress(KeyboardInterrupt), tun.interface(name, addresses) as device:
+        station = Station(rules, device.write)
+        with running(station) as check:
+            print(f"{name} is up. Ctrl-C ends the link.", file=sys.stderr, flush=True)
+            due = time.monotonic() + interval
+            while True:
+                if packet := device.read(within=min(max(due - time.monotonic(), 0), 0.1)):
+                    station.send(packet)
+                check()
+                if time.monotonic() >= due:
+                    status, due = station.status(), max(due + interval, time.monotonic())
+                    print(json.dumps(status) if arguments.json else _line(status, last), flush=True)
+                    last = status
+    return 0

@@ -1,0 +1,52 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""``fbmc-oqam link-demo``."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+
+from ..design import checks
+from ..files import atomic
+from ..lab.demo import link_demo, namespaces, pdu_testbed, testbed
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--seconds", type=int, default=12, help="of traffic, 1 to 600 (default: %(default)s)"
+    )
+    parser.add_argument(
+        "--picture",
+        type=Path,
+        default=Path("fbmc-oqam-link.png"),
+        metavar="PNG",
+        help="where to save the picture (default: %(default)s)",
+    )
+    parser.add_argument("--json", action="store_true", help="print the results as JSON")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    seconds = checks.integer("--seconds", arguments.seconds, 1, 600)
+    with atomic.Draft(arguments.picture):  # Refuses a bad place before the work.
+        pass
+    obstacle, weather = namespaces.obstacle(), link_demo.first_weather()
+    print(
+        f"{obstacle}, so this shows the same link with PDUs, in one process."
+        if obstacle
+        else "Running ping and iperf3 between two network namespaces.",
+        file=sys.stderr,
+    )
+    with pdu_testbed.running(weather) if obstacle else testbed.running(weather) as stations:
+        done = link_demo.run(stations, weather, seconds)
+    link_demo.save_picture(done, arguments.picture)
+    report = {"traffic": "PDUs" if obstacle else "TCP", **done.report()}
+    steps = ", ".join(f"{each:g}" for each in link_demo.SNRS_DB)
+    text = (
+        f"{seconds} s over {link_demo.CHANNEL} fading at {link_demo.DOPPLER_HZ:g} Hz, with the SNR "
+        f"at {steps} dB in turn:\n"
+        "  {mbit_s} Mbit/s of {traffic}, with {resends} packets resent\n"
+        "  {replies} of {pings} pings answered beside it, in a median of {median_ping_ms} ms\n"
+    ).format(**report)
+    report["picture"] = str(arguments.picture)
+    print(json.dumps(report) if arguments.json else f"{text}Picture: {arguments.picture}")
+    return 0 if report["replies"] and report["mbit_s"] else 1

@@ -1,0 +1,116 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Two stations in one flowgraph, with PDUs in place of ping and TCP. It needs no rights."""
+
+import contextlib
+import struct
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from gnuradio import gr
+
+from ...blocks.channels import rayleigh_ar_channel
+from ...blocks.link import paced_station
+from ...blocks.packets import packet_receiver, packet_transmitter
+from ...design import modem
+from ...design.profile import Profile
+from ...link.protocol import Protocol
+from ...link.station import Station
+from ...link.workers import repeating
+from .paced_air import Weather
+from .testbed import STATUS_SECONDS, Reply, wait_for
+
+_PING = struct.Struct(">Id72x")
+_FLOW_BYTES = 1500
+_FLOW_SECONDS = 0.05
+"""The flow keeps as much on its way as the scheme carries in this long, much as TCP would."""
+
+
+class PduTestbed:
+    """The same traffic as ``Testbed``'s, one of each kind at a time."""
+
+    def __init__(self, weather: Weather) -> None:
+        self._weather, self._profile, self.graph = weather, Profile(), gr.top_block()
+        self.statuses: list[list[dict[str, Any]]] = [[], []]
+        self._stations = [Station(Protocol(self._profile), x) for x in (self._note, self._answer)]
+        self._blocks = list(map(paced_station, self._stations))
+        self._channels = []
+        for i, block in enumerate(self._blocks):
+            transmitter, receiver = (
+                packet_transmitter(self._profile),
+                packet_receiver(self._profile),
+            )
+            self._channels.append(rayleigh_ar_channel(**weather.settings(self._profile, i + 1)))
+            self.graph.msg_connect(block, "to_air", transmitter, "pdus")
+            self.graph.connect(transmitter, self._channels[i], receiver)
+            self.graph.msg_connect(receiver, "pdus", self._blocks[1 - i], "from_air")
+        self._pings: list[tuple[int, float]] = []
+        self._replies: list[Reply] = []
+        self._flow_ends, self._offered, self._arrived = 0.0, 0, 0
+
+    def _answer(self, packet: bytes) -> None:
+        if len(packet) == _PING.size:
+            self._stations[1].send(packet)
+        else:
+            self._arrived += 1
+
+    def _note(self, packet: bytes) -> None:
+        number, sent = _PING.unpack(packet)
+        self._replies.append(Reply(number, time.time(), 1e3 * (time.time() - sent)))
+
+    def send(self) -> None:
+        time.sleep(0.003)
+        while self._pings and self._pings[0][1] <= time.time():
+            self._stations[0].send(_PING.pack(self._pings.pop(0)[0], time.time()))
+        if time.time() < self._flow_ends and (mcs := self.statuses[0][-1]["mcs"]):
+            scheme = self._stations[0].airtime.schemes[modem.LDPC_NAMES.index(mcs)]
+            lost = self.statuses[0][-1]["dropped"] + self.statuses[0][-1]["expired"]
+            while (self._offered - self._arrived - lost) * scheme.seconds(
+                _FLOW_BYTES
+            ) < _FLOW_SECONDS:
+                self._stations[0].send(bytes(_FLOW_BYTES))
+                self._offered += 1
+
+    def watch(self) -> None:
+        time.sleep(STATUS_SECONDS)
+        for station, statuses in zip(self._stations, self.statuses, strict=True):
+            statuses.append({**station.status(), "at": time.time()})
+
+    def follow_weather(self) -> None:
+        time.sleep(0.01)
+        for channel in self._channels:
+            channel.set_noise_variance(modem.noise_variance(self._profile, self._weather.snr_db))
+
+    def ping(self, count: int, interval: float) -> Callable[[], list[Reply]]:
+        start, self._replies = time.time(), []
+        self._pings = [(i + 1, start + i * interval) for i in range(count)]
+
+        def replies() -> list[Reply]:
+            while len(self._replies) < count and time.time() < start + count * interval + 4:
+                time.sleep(0.05)
+            return self._replies
+
+        return replies
+
+    def flow(self, seconds: int) -> Callable[[], float]:
+        before, self._flow_ends = self._arrived, time.time() + seconds
+
+        def rate() -> float:
+            time.sleep(max(self._flow_ends - time.time(), 0))
+            return 8e-6 * (self._arrived - before) * _FLOW_BYTES / seconds
+
+        return rate
+
+
+@contextlib.contextmanager
+def running(weather: Weather) -> Iterator[PduTestbed]:
+    testbed = PduTestbed(weather)
+    with contextlib.ExitStack() as stack:
+        stack.callback(testbed.graph.wait)
+        stack.callback(testbed.graph.stop)
+        testbed.graph.start()
+        steps = testbed.send, testbed.watch, testbed.follow_weather
+        check = stack.enter_context(repeating(*steps))
+        wait_for(lambda: all(x and x[-1]["state"] == "up" for x in testbed.statuses), "the link")
+        yield testbed
+        check()

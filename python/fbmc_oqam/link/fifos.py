@@ -1,0 +1,101 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Samples through FIFOs, whose other ends may come and go in any order."""
+
+import contextlib
+import errno
+import fcntl
+import os
+import select
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+_SAMPLE_BYTES = 8
+MOST_BYTES = 1 << 20
+"""That Linux lets anyone's FIFO hold."""
+PATIENCE = 0.02
+"""No call waits longer."""
+
+
+def checked(flag: str, path: Path) -> Path:
+    if not path.is_fifo():
+        raise ValueError(f"{flag} is {str(path)!r}; it must be a FIFO, so make one with mkfifo")
+    return path
+
+
+def _resize(descriptor: int, size: int) -> None:
+    with contextlib.suppress(OSError):  # It holds more than that now, or the limit is lower.
+        fcntl.fcntl(descriptor, fcntl.F_SETPIPE_SZ, min(size, MOST_BYTES))
+
+
+class Reader:
+    def __init__(self, path: Path, held_bytes: int | None = None) -> None:
+        self._path, self._rest = path, b""
+        self._descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK)
+        if held_bytes:
+            _resize(self._descriptor, held_bytes)
+        self.has_writer = False
+
+    def close(self) -> None:
+        os.close(self._descriptor)
+
+    def read(self, most: int = 1 << 15, within: float = PATIENCE) -> NDArray[np.complex64]:
+        """The samples that have come, which may be none."""
+        data = b""
+        if select.select([self._descriptor], [], [], within)[0]:
+            with contextlib.suppress(BlockingIOError):
+                data = os.read(self._descriptor, most * _SAMPLE_BYTES - len(self._rest))
+                self.has_writer = bool(data)
+                if not data:  # Only a new descriptor waits for the next writer.
+                    ended, self._rest = self._descriptor, b""
+                    self._descriptor = os.open(self._path, os.O_RDONLY | os.O_NONBLOCK)
+                    os.close(ended)
+        data = self._rest + data
+        count = len(data) // _SAMPLE_BYTES
+        self._rest = data[count * _SAMPLE_BYTES :]
+        return np.frombuffer(data, np.complex64, count)
+
+
+class Writer:
+    def __init__(self, path: Path, held_bytes: int | None = None) -> None:
+        self._path, self._held_bytes = path, held_bytes
+        self._descriptor: int | None = None
+        self._left: Any = b""
+
+    def close(self) -> None:
+        if self._descriptor is not None:
+            os.close(self._descriptor)
+        self._descriptor, self._left = None, b""
+
+    def has_reader(self) -> bool:
+        if self._descriptor is None:
+            try:
+                self._descriptor = os.open(self._path, os.O_WRONLY | os.O_NONBLOCK)
+            except OSError as error:
+                if error.errno != errno.ENXIO:
+                    raise
+                return False
+            if self._held_bytes:
+                _resize(self._descriptor, self._held_bytes)
+        return True
+
+    def begin(self, samples: NDArray[np.complex64]) -> None:
+        self._left = memoryview(samples.view(np.uint8))
+
+    def is_ready(self) -> bool:
+        """Writes on. Returns whether there is a reader, and all that was begun is in the FIFO."""
+        if not self.has_reader() or self._descriptor is None:
+            self._left = b""
+            time.sleep(PATIENCE)
+            return False
+        try:
+            while self._left and select.select([], [self._descriptor], [], PATIENCE)[1]:
+                with contextlib.suppress(BlockingIOError):
+                    self._left = self._left[os.write(self._descriptor, self._left) :]
+        except BrokenPipeError:
+            self.close()
+            return False
+        return not self._left

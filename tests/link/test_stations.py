@@ -1,0 +1,189 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""``fbmc-oqam link``, in network namespaces that the tests make; and the same as a block."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import air
+import numpy as np
+import pmt
+import pytest
+import radio_stand_ins
+from gnuradio import fbmc_oqam, gr
+from gnuradio.fbmc_oqam import Profile, cli
+from gnuradio.fbmc_oqam.lab.demo import namespaces, testbed
+from gnuradio.fbmc_oqam.lab.demo.paced_air import Weather
+from gnuradio.fbmc_oqam.link import fifos
+from matplotlib import image
+from support import Messages, command, pdu, wait_until
+
+OBSTACLE = namespaces.obstacle()
+in_namespaces = pytest.mark.skipif(OBSTACLE is not None, reason=str(OBSTACLE))
+COMMAND = [sys.executable, "-m", "gnuradio.fbmc_oqam.cli"]
+PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+WITHOUT_RIGHTS = ["setpriv", "--bounding-set=-net_admin,-sys_admin"]
+
+
+def output(host, *words):
+    return host.start(*words, **PIPES).communicate(timeout=100)[0]
+
+
+def numbers(replies):
+    return [each.number for each in replies]
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in "ab":
+        os.mkfifo(name)
+    return tmp_path
+
+
+@in_namespaces
+def test_pings_and_tcp_over_fading_and_after_a_restart():
+    with testbed.running(Weather(15, "EVA", 70), "default", "--max-age=30") as bed:
+        assert numbers(bed.ping(100, 0.02)()) == list(range(1, 101))
+        assert numbers(bed.ping(5, 0.2, 4000, testbed.IPV6_ADDRESSES[1])()) == [1, 2, 3, 4, 5]
+        assert bed.flow(2)() > 0 and bed.statuses[0][-1]["resends"] > 0
+        for i, number in enumerate([signal.SIGTERM, signal.SIGKILL]):
+            bed.stations[i].send_signal(number)
+            assert bed.stations[i].wait(timeout=60) == (0 if i == 0 else -number)
+            assert testbed.INTERFACE not in output(bed.hosts[i], "ip", "link")
+            bed.start_station(i)
+            bed.wait_until_up()
+            assert numbers(bed.ping(3, 0.05)()) == [1, 2, 3]
+
+
+@in_namespaces
+@pytest.mark.parametrize("radio", [None, "--uhd=type=b200", "--soapy=driver=lime"])
+def test_two_stations_joined_directly(folder, radio):
+    """By their FIFOs, or by stand-in radios that pass their samples through those."""
+    with namespaces.namespace() as first, namespaces.namespace() as second:
+        stations = []
+        for i, (host, ends) in enumerate([(first, "ab"), (second, "ba")]):
+            words = [*COMMAND, "link", "--tx", ends[0], "--rx", ends[1]]
+            if radio:
+                words = [sys.executable, radio_stand_ins.__file__, json.dumps({"cables": ends})]
+                words += ["link", radio, f"--tx-freq={1 + i}e9", f"--rx-freq={2 - i}e9"]
+                words += ["--sample-rate=2e6", "--offset=3e5"]
+            words += ["--tun=t", f"--address=10.99.0.{i + 1}/24", "--interval=0.2"]
+            stations.append(host.start(*words, "--profile=narrow", **PIPES))
+        for station in stations:
+            assert any("Mbit/s  SNR" in line for line in station.stdout)
+        assert " 3 received" in output(first, "ping", "-nc3", "-i0.2", "-W30", "10.99.0.2")
+        for station in stations:
+            station.send_signal(signal.SIGINT)
+            assert station.wait(timeout=60) == 0 and "Traceback" not in station.stderr.read()
+
+
+@in_namespaces
+@pytest.mark.parametrize(
+    ("before", "flags", "message"),
+    [
+        (WITHOUT_RIGHTS, "--tun t --tx a --rx b", "run this as root, with sudo, or with CAP_NET"),
+        ([], "--tun lo --tx a --rx b", "an interface has that name already"),
+        ([], "--tun t --uhd= --tx-freq 1e9 --rx-freq 2e9", "LIBUSB_TRANSFER_NO_DEVICE"),
+    ],
+)
+def test_a_station_that_cannot_run_says_why_and_leaves_no_interface(folder, before, flags, message):
+    script = [sys.executable, radio_stand_ins.__file__, '{"unplugged_after": 100000}']
+    with namespaces.namespace() as host:
+        station = host.start(*before, *script, "link", *flags.split(), **PIPES)
+        assert message in station.communicate(timeout=100)[1] and station.returncode == 2
+        assert " t:" not in output(host, "ip", "link")
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--tun a/b", "--tun is 'a/b'"),
+        ("--tun sixteen-letters.", "up to 15"),
+        ("--address 10.0.0.1", "must have a prefix length"),
+        ("--address 10.0.0.256/8", "--address is '10.0.0.256/8'"),
+        ("--tx c", "make one with mkfifo"),
+        ("--rx a", "a FIFO of its own"),
+        ("--uhd x", "or else a radio"),
+        ("--tx-freq 1e9", "--tx-freq is for a radio"),
+        ("--mcs qpsk", "--mcs is 'qpsk'"),
+        ("--link-id -1", "--link-id is -1"),
+        ("--max-age 0", "--max-age is 0"),
+        ("--interval nan", "--interval is nan"),
+    ],
+)
+def test_mistakes_are_named_before_any_interface_is_made(
+    folder, capsys, monkeypatch, flags, message
+):
+    monkeypatch.delattr("gnuradio.fbmc_oqam.link.tun.interface")
+    assert cli.main(f"link --tun t --tx a --rx b {flags}".split()) == 2
+    assert message in capsys.readouterr().err
+
+
+def test_a_fifo_stays_in_step_when_its_writer_dies_within_a_sample(folder):
+    reader, samples = fifos.Reader(Path("a")), np.complex64([1 + 2j, 3 + 4j])
+    for data, count in [(samples.tobytes()[:11], 1), (samples.tobytes(), 2)]:
+        Path("a").write_bytes(data)
+        np.testing.assert_array_equal(reader.read(), samples[:count])
+        assert reader.read().size == 0 and not reader.has_writer
+    reader.close()
+
+
+def test_two_blocks_carry_pdus_both_ways_through_fading():
+    profile, graph = Profile(), gr.top_block()
+    links = [fbmc_oqam.two_way_link(profile, link_id=3, max_age=60) for _ in range(2)]
+    for i, link in enumerate(links):
+        transmitter = fbmc_oqam.packet_transmitter(profile)
+        channel = fbmc_oqam.rayleigh_ar_channel(**Weather(12, "EVA", 70).settings(profile, i))
+        receiver = fbmc_oqam.packet_receiver(profile)
+        graph.msg_connect(link, "to_air", transmitter, "pdus")
+        graph.connect(transmitter, channel, receiver)
+        graph.msg_connect(receiver, "pdus", links[1 - i], "from_air")
+    inboxes, statuses = [Messages(graph, x) for x in links], Messages(graph, links[0], "status")
+    packets = air.payloads([1, 16361, *range(50, 1500, 25)])
+    graph.start()
+    for bad in (pmt.intern("no PDU"), pdu(bytes(16362))):
+        for port in ("pdus", "from_air"):
+            links[0]._post(pmt.intern(port), bad)
+    for count, packet in enumerate(packets, start=1):
+        for link in links:
+            link._post(pmt.intern("pdus"), pdu(packet))
+        wait_until(lambda count=count: all(x.block.num_messages() == count for x in inboxes))
+        if count == 30:
+            graph.lock()
+            graph.unlock()
+    wait_until(lambda: statuses.all)
+    graph.stop()
+    graph.wait()
+    assert inboxes[0].payloads == inboxes[1].payloads == packets
+    assert statuses.all[-1]["dropped"] == 2
+
+
+@pytest.mark.parametrize("has_rights", [pytest.param(True, marks=in_namespaces), False])
+def test_the_demo(folder, has_rights):
+    before = WITHOUT_RIGHTS * (not has_rights and OBSTACLE is None)
+    words = [*before, *COMMAND, "link-demo", "--seconds=2", "--json"]
+    done = subprocess.run(words, **PIPES, text=True, timeout=200)
+    assert done.returncode == 0, done.stderr
+    assert json.loads(done.stdout)["traffic"] == ("TCP" if has_rights else "PDUs")
+    assert has_rights or "shows the same link with PDUs" in done.stderr
+    assert image.imread("fbmc-oqam-link.png").std() > 0.05
+    assert command("link-demo", "--seconds=0").returncode == 2
+
+
+@in_namespaces
+def test_the_demo_cleans_up_after_ctrl_c(folder):
+    def children():
+        return Path(f"/proc/{demo.pid}/task/{demo.pid}/children").read_text().split()
+
+    variables = {**os.environ, "TMPDIR": str(folder)}
+    with subprocess.Popen([*COMMAND, "link-demo", "--seconds=60"], env=variables, **PIPES) as demo:
+        wait_until(lambda: len(children()) == 5)
+        started = children()
+        demo.send_signal(signal.SIGINT)
+        assert demo.wait(timeout=60) == 130
+    wait_until(lambda: not any(Path(f"/proc/{pid}").exists() for pid in started))
+    assert sorted(path.name for path in folder.iterdir()) == ["a", "b"]

@@ -1,0 +1,127 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Prints the figures of docs/link.md: ``sudo ./run python tools/link_figures.py [PART ...]``.
+
+The parts are ``noise``, ``fading``, ``steps``, ``gaps`` and ``memory``, which takes ten minutes.
+The others together take six. ``./run link-demo`` installs what it needs.
+"""
+
+import re
+import statistics
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from gnuradio.fbmc_oqam.design.modem import LDPC_NAMES
+from gnuradio.fbmc_oqam.lab.demo import namespaces, testbed
+from gnuradio.fbmc_oqam.lab.demo.paced_air import Weather
+from gnuradio.fbmc_oqam.lab.demo.testbed import Reply, Testbed
+
+SECONDS = 15
+CONTROLS = ("cubic", "bbr")
+
+
+def median_ms(replies: list[Reply]) -> str:
+    return f"{statistics.median(each.milliseconds for each in replies):.0f} ms"
+
+
+def lateness(bed: Testbed) -> str:
+    return f"(the air fell {max(each.seconds_lost for each in bed.airs):.2f} s behind real time)"
+
+
+def noise() -> None:
+    with testbed.running(Weather(25)) as bed:
+        print("25 dB in noise: idle ping", median_ms(bed.ping(100, 0.05)()))
+        for control in CONTROLS:
+            rate, replies = bed.flow(SECONDS, "-C", control), bed.ping(10 * SECONDS, 0.1)
+            print(f"  {control}: {rate():.1f} Mbit/s, ping {median_ms(replies())}", lateness(bed))
+
+
+def fading() -> None:
+    for mcs in [None, *LDPC_NAMES[9:15]]:
+        with testbed.running(Weather(15, "EVA", 70), "default", *["--mcs", mcs] * bool(mcs)) as bed:
+            rates = (f"{x} {bed.flow(SECONDS, '-C', x)():.2f}" for x in CONTROLS)
+            print(f"EVA, 70 Hz, 15 dB, {mcs or 'adapting'}:", *rates, "Mbit/s", lateness(bed))
+            for size in [] if mcs else [56, 1400]:
+                replies = bed.ping(2000, 0.01, size)()
+                is_whole = [each.number for each in replies] == list(range(1, 2001))
+                print(f"  2000 pings of {size}: {len(replies)} replies, in order: {is_whole}")
+
+
+def delivery(bed: Testbed, start: float, end: float) -> tuple[Any, Any]:
+    """The times of station 1's statuses, from the start, and its rate up to each."""
+    rows = [(x["at"] - start, x["rx_mbit_s"]) for x in bed.statuses[1] if start < x["at"] < end]
+    times, rates = np.transpose(rows)
+    return times, rates
+
+
+def steps() -> None:
+    weather = Weather(25)
+    with testbed.running(weather) as bed:
+        for control in CONTROLS:
+            rate, replies = bed.flow(33, "-C", control), bed.ping(1600, 0.02)
+            start, returns = time.time(), []
+            time.sleep(3)
+            full = np.median(delivery(bed, start + 1, time.time())[1])
+            for _ in range(4):
+                weather.snr_db = 2
+                time.sleep(3)
+                weather.snr_db, back = 25, time.time()
+                time.sleep(4)
+                times, rates = delivery(bed, back, time.time())
+                returns.append(min(times[rates >= 0.9 * full], default=np.inf))
+            times, rates = delivery(bed, start + 1, time.time())
+            rate()
+            stall = np.diff([each.at for each in replies()]).max()
+            print(
+                f"25 to 2 dB and back, {control}: no reply for at most {stall:.2f} s, "
+                f"no delivery for {np.diff(times[rates > 0]).max():.1f} s; "
+                f"90% of {full:.1f} Mbit/s again after",
+                *(f"{each:.1f}" for each in returns),
+                lateness(bed),
+            )
+
+
+def gaps() -> None:
+    weather = Weather(25)
+    with testbed.running(weather) as bed:
+        for kind in ("silence", "restart") * 2:
+            rate, replies = bed.flow(11, "-C", "cubic"), bed.ping(200, 0.05)
+            time.sleep(2)
+            if kind == "silence":
+                weather.is_silent = True
+                time.sleep(5)
+                weather.is_silent, back = False, time.time()
+            else:
+                bed.stations[1].kill()
+                time.sleep(2)
+                bed.start_station(1)
+                if said := bed.stations[1].stderr:
+                    said.readline()  # Its interface is up.
+                back = time.time()
+            rate()
+            times, rates = delivery(bed, back, time.time())
+            pinged = min(each.at for each in replies() if each.at > back) - back
+            print(f"After {kind}: a reply in {pinged:.2f} s, 5 Mbit/s in {times[rates > 5][0]:.1f}")
+
+
+def memory() -> None:
+    def megabytes(i: int) -> str:
+        status = Path(f"/proc/{bed.stations[i].pid}/status").read_text()
+        return f"{int(re.findall(r'VmRSS:.*?([0-9]+)', status)[0]) / 1024:.1f}"
+
+    with testbed.running(Weather(15, "EVA", 70)) as bed:
+        rate = bed.flow(600)
+        for minute in range(1, 11):
+            time.sleep(60)
+            print(f"Minute {minute}: MiB resident", megabytes(0), megabytes(1), flush=True)
+        print(f"{rate():.2f} Mbit/s", lateness(bed))
+
+
+if __name__ == "__main__":
+    if obstacle := namespaces.obstacle():
+        sys.exit(obstacle)
+    parts = {each.__name__: each for each in (noise, fading, steps, gaps, memory)}
+    for part in sys.argv[1:] or parts:
+        parts[part]()
