@@ -87,6 +87,13 @@ def test_absurd_repairs_cause_no_error_and_no_large_write(fields, size):
     assert len(draft.getvalue()) <= 256 * 64 * 4
 
 
+def test_a_second_sending_adds_to_the_first():
+    (data, packets), rng = sent(700), np.random.default_rng(0)
+    assert survives(data, packets[240:] + packets[:11] + packets[17:])
+    for _ in range(5):
+        assert survives(data, [x for x in 2 * packets if rng.random() > 0.28])
+
+
 def times(a, b):
     product = 0
     for bit in range(8):

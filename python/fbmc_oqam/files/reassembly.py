@@ -4,6 +4,7 @@
 import bisect
 import dataclasses
 import io
+from collections.abc import Iterable
 from typing import IO
 
 from .repair import Group, Repair
@@ -47,6 +48,7 @@ class Reassembly:
         piece, repair = Piece.unpack(packet), Repair.unpack(packet)
         if piece and self._fits(piece, furthest):
             self._put(piece)
+            self._put_restored(self._group.note(piece.offset) if self._group else (), furthest)
         elif repair and self._fits(dataclasses.replace(repair.piece, data=b""), furthest):
             self._mend(repair, furthest)
         else:
@@ -56,7 +58,10 @@ class Reassembly:
         self._put(dataclasses.replace(repair.piece, data=b""))
         if self._group is None or not self._group.takes(repair):
             self._group = Group(repair, self._read)
-        for piece in self._group.add(repair):
+        self._put_restored(self._group.add(repair), furthest)
+
+    def _put_restored(self, pieces: Iterable[Piece], furthest: int) -> None:
+        for piece in pieces:
             if self._fits(piece, furthest):
                 self._put(piece)
                 self.repaired += 1

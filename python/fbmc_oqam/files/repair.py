@@ -194,6 +194,16 @@ class Group:
             self._own[repair.block][repair.symbol] = repair.piece.data
         else:
             self._shared.setdefault(repair.symbol, {})[repair.block] = repair.piece.data
+        yield from self._restore()
+
+    def note(self, offset: int) -> Iterator[Piece]:
+        """The same for a piece that has come since, as when a file is sent again."""
+        index = (offset - self._first.piece.offset) // len(self._first.piece.data)
+        if 0 <= index < self._first.packets and self._missing[block := index % self._first.blocks]:
+            self._missing[block] = self._count_missing(block)
+            yield from self._restore()
+
+    def _restore(self) -> Iterator[Piece]:
         while True:
             for block, count in enumerate(self._missing):
                 if 0 < count <= len(self._own[block]):
