@@ -14,8 +14,6 @@ namespace {
 
 /// What a waiting packet takes beside its bytes.
 constexpr size_t packet_overhead = 160;
-/// Push the last frame through a radio's buffers, which a HackRF's driver has 1.97 million of.
-constexpr size_t tail_samples = 1 << 21;
 
 struct tag_keys {
     pmt::pmt_t start = pmt::intern("tx_sob"), end = pmt::intern("tx_eob"),
@@ -118,7 +116,7 @@ void packet_transmitter::begin_stream()
     d_gathered.clear();
     d_streamed = {};
     d_missing = 0;
-    d_tail = d_options.most_idle > 0 ? tail_samples : 0;
+    d_tail = d_options.most_idle > 0 ? d_whole_tail : 0;
 }
 
 bool packet_transmitter::has_work()

@@ -116,6 +116,11 @@ def test_an_unplugged_radio_is_named_and_what_arrived_is_kept(run, heard, tmp_pa
     assert int(re.search(r"the bytes from (\d+) on", said)[1]) <= 1500 * len(left)
 
 
+def test_a_short_timeout_does_not_hide_an_unplugged_radio(run):
+    status, _, said, _ = run("rx out --soapy driver=lime --freq 1e9 --timeout 1", unplugged_after=1)
+    assert status == 2 and "TIMEOUT" in said
+
+
 def test_the_last_sample_leaves_a_slow_radio_before_tx_ends(run, tmp_path):
     (tmp_path / "slow.yml").write_text("base: narrow\nsample_rate: 2e5")
     sink = run("tx in --profile slow.yml --uhd type=usrp2 --freq 1e9", is_paced=True)[3]
@@ -127,6 +132,7 @@ def test_the_last_sample_leaves_a_slow_radio_before_tx_ends(run, tmp_path):
     [
         ("--uhd type=usrp2", "--uhd type=usrp2", (100e6 / 26, 100e6 / 26)),
         ("--soapy driver=hackrf", "--soapy driver=rtlsdr", (4e6, 3.2e6)),
+        ("--soapy driver=hackrf --sample-rate 3e6", "--uhd type=b200", (3e6, 3.84e6)),
         ("--soapy driver=plutosdr", "--soapy driver=lime", (3.84e6, 3.84e6)),
         ("--soapy driver=lime --swap-iq", "--uhd type=b200 --swap-iq", (3.84e6, 3.84e6)),
         ("--soapy driver=hackrf --offset=2e6", "--soapy driver=hackrf --offset=-2e6", (8e6, 8e6)),

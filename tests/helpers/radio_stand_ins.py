@@ -133,10 +133,8 @@ class SoapyControls:
         self.rates, self.most_gain, most_channels, self.whole = found
         if channels > most_channels or (transmits and not self.whole):
             raise ValueError(f"Unsupported number of channels. Only {most_channels} available.")
-        self.settings, self.held = (
-            {("gain", 0): 0, "automatic": not transmits},
-            4 * (self.whole or 0),
-        )
+        self.settings = {("gain", 0): 0, "automatic": not transmits}
+        self.held = (15 if "hackrf" in address else 4) * (self.whole or 0)
 
     def get_sample_rate_range(self, channel):
         return [soapy.range_t(*each) for each in self.rates]

@@ -213,6 +213,7 @@ void bind_packets(py::module_& module)
         }))
         .def("set_mcs", [](packet_transmitter& self,
                            const std::string& scheme) { self.set_mcs(dsp::mcs::named(scheme)); })
+        .def("_set_tail", &packet_transmitter::set_tail)
         .def("counters", [](const packet_transmitter& self) {
             return py::dict("packets_sent"_a = self.packets_sent(),
                             "packets_refused"_a = self.packets_refused());

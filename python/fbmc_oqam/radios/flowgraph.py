@@ -30,11 +30,11 @@ class _Watch:
     is_idle: Callable[[], bool] = lambda: False
     last: tuple[int, float] | None = None
 
-    def is_stalled(self) -> bool:
+    def is_stalled(self, seconds: float) -> bool:
         samples, now = self.moved(), time.monotonic()
         if self.last is None or self.last[0] != samples or self.is_idle():
             self.last = samples, now
-        return now - self.last[1] > _STALL_SECONDS
+        return now - self.last[1] > seconds
 
 
 class Flowgraph:
@@ -84,11 +84,12 @@ class Flowgraph:
         self.graph.stop()
         self.has_ended(within=_STALL_SECONDS)
 
-    def check(self) -> None:
+    def check(self, stall_seconds: float | None = None) -> None:
+        seconds = stall_seconds or _STALL_SECONDS
         said = [line.splitlines()[0] for line in log.last_lines() if line not in self._earlier]
         for line in said:
             if line.startswith(_THREAD_ENDED):
-                raise RadioFailure(f"the radio failed: {line.partition(']: ')[2]}")
-        if any(each.is_stalled() for each in self._watches):
+                raise RadioFailure(f"the radio failed: {line.partition('>]: ')[2]}")
+        if any(each.is_stalled(seconds) for each in self._watches):
             cause = f": {said[-1]}" if said else "; is it still plugged in?"
-            raise RadioFailure(f"the radio has moved no samples for {_STALL_SECONDS:g} s{cause}")
+            raise RadioFailure(f"the radio has moved no samples for {seconds:g} s{cause}")

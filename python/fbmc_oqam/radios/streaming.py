@@ -3,6 +3,7 @@
 
 import collections
 import dataclasses
+import math
 import queue
 import time
 from collections.abc import Callable, Iterator
@@ -16,7 +17,7 @@ from .radio import OpenRadio
 
 _POLL_SECONDS = 0.02
 _RADIO_SAMPLES = 1 << 18
-"""That a USRP may hold, as an N210 does."""
+"""That a USRP may hold, as an N210 does. A HackRF's driver holds nearly eight times as many."""
 
 
 @dataclasses.dataclass
@@ -44,6 +45,7 @@ def transmit(
         radio.tuning.ratio(profile),
         _RADIO_SAMPLES * (1 if radio.device.takes_bursts else 8),
     )
+    transmitter._set_tail(math.ceil(held / ratio))
     marks: collections.deque[tuple[float, int]] = collections.deque()
     begun = 0
     try:
@@ -104,6 +106,8 @@ def receive(
                 if failure:  # Only now have the samples from before it been worked off.
                     break
                 failure = _failure_of(flow)
+        if not is_done and not failure:
+            failure = _failure_of(flow, stall_seconds=max(patience / 2, 0.5))
     except KeyboardInterrupt:
         pass  # What has arrived is still worth keeping.
     finally:
@@ -113,9 +117,9 @@ def receive(
     return Heard(receiver.counters(), int(source.nitems_written(0)), None if is_done else failure)
 
 
-def _failure_of(flow: Flowgraph) -> RadioFailure | None:
+def _failure_of(flow: Flowgraph, stall_seconds: float | None = None) -> RadioFailure | None:
     try:
-        flow.check()
+        flow.check(stall_seconds)
     except RadioFailure as failure:
         flow.has_ended(within=0.5)
         return failure
