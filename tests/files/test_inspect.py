@@ -71,6 +71,18 @@ def test_the_advice_of_rx_works(run, changes, advice):
     assert run(f"rx r.cf32 out {advice}")[0] == 0
 
 
+@pytest.mark.parametrize("mcs", ["qpsk-1/2", "ldpc-qpsk-1/2"])
+@pytest.mark.parametrize("name", ["narrow", "default", "wide"])
+def test_frames_with_no_noise_at_all_are_found(run, name, mcs):
+    sent = run(f"tx in r.cf32 --profile {name} --mcs {mcs} --offset=7e4")[1]
+    found = run("inspect r.cf32 --no-picture")[1]
+    assert (found["profile"], found["packets_ok"], found["offset_hz"]) == (
+        name,
+        sent["packets"],
+        7e4,
+    )
+
+
 def test_flags_that_give_no_packet_are_not_said_to(run):
     record(run, "--mcs 256qam", offset=0.1, snr_db=10)
     assert "but every payload is damaged" in run("rx r.cf32 out")[2]
@@ -134,6 +146,8 @@ def test_annotations_go_into_a_copy_unless_told_otherwise(run):
         ("r --picture r.sigmf-data", "would replace the input"),
         ("r --picture nowhere/x.png", "No such file"),
         ("r --sample-rate 0", "--sample-rate is 0"),
+        ("r --sample-rate 48000", "no profile that is tried fits"),
+        ("r --picture -", "standard output has the results"),
         ("in --annotate-in-place", "is for a SigMF pair"),
     ],
 )

@@ -7,6 +7,7 @@ import gzip
 import io
 import json
 import lzma
+import os
 import resource
 import struct
 import tarfile
@@ -55,7 +56,7 @@ def test_wav_decodes_at_the_headers_rate(run, sent, kind, zero, full):
     assert comes_back(run, "SDRuno_915MHz.wav")["sample_rate"] == 6e6
 
 
-@pytest.mark.parametrize("kind", ["RF64", "extra chunks", "never closed"])
+@pytest.mark.parametrize("kind", ["RF64", "extra chunks", "never closed", "stale"])
 def test_wav_as_recorders_leave_it(run, sent, kind):
     data = (parts(sent) * 32767).astype("<i2").tobytes()
     form = b"fmt " + struct.pack("<IHHIIHH", 16, 1, 2, 3_840_000, 4 * 3_840_000, 4, 16)
@@ -66,6 +67,7 @@ def test_wav_as_recorders_leave_it(run, sent, kind):
         {
             "RF64": b"RF64" + unknown + b"WAVE" + sizes + form + b"data" + unknown + data,
             "extra chunks": b"RIFF" + size + b"WAVE" + form + extra + b"data" + size + data + extra,
+            "stale": b"RIFF" + size + b"WAVE" + form + b"data" + struct.pack("<I", 8000) + data,
             "never closed": b"RIFF" + bytes(4) + b"WAVE" + form + b"data" + bytes(4) + data,
         }[kind]
     )
@@ -78,6 +80,21 @@ def test_scipy_reads_our_wav_and_a_pipe_carries_it(run, sent):
     assert rate == 3_840_000
     np.testing.assert_allclose(values / 32768, parts(sent), atol=1e-4)
     assert command("rx", "-", "-", input=Path("r.wav").read_bytes()).stdout == DATA
+
+
+def test_wav_is_read_from_a_pipe_as_it_comes(run, sent):
+    wavfile.write("r.wav", 1000, parts(sent[:2000]))
+    reading, writing = os.pipe()
+    os.write(writing, Path("r.wav").read_bytes())
+    with recordings.reading(Path(f"/dev/fd/{reading}"), None) as recording:
+        first = next(recording.samples())[0]
+    os.close(reading), os.close(writing)
+    assert first.size > 0 and np.array_equal(first, sent[: first.size])
+
+
+def test_raw_samples_under_a_compressed_name_open_with_their_format(run):
+    run("tx in r.sigmf.gz --format ci16")
+    comes_back(run, "r.sigmf.gz --format ci16")
 
 
 def test_a_pair_that_version_1_wrote_under_a_wav_name_opens(run):
@@ -143,6 +160,16 @@ def test_archives_are_read_and_their_recordings_listed(run, sent, suffix):
     assert status == 0 and "the recordings 'a/quiet', 'a/b'." in said
     assert comes_back(run, f"x.sigmf{suffix} --member b")["samples"] == sent.size
     assert "has 'a/quiet', 'a/b'" in run(f"rx x.sigmf{suffix} out --member c")[2]
+
+
+def test_an_unreadable_recording_is_skipped_and_only_eight_are_read(run, sent):
+    real = {"real.sigmf-meta": b'{"global": {"core:datatype": "ri8"}}', "real.sigmf-data": b""}
+    empty = {k: v for i in range(400) for k, v in members_of(f"e{i}", sent[:1]).items()}
+    archive("x.sigmf.gz", real | members_of("good", sent) | empty)
+    assert "and 394 more" in run("rx x.sigmf.gz out")[2] and Path("out").read_bytes() == DATA
+    assert "--member takes one of 'real', 'good'" in run("inspect x.sigmf.gz")[2]
+    archive("x.sigmf.gz", empty)
+    assert run("rx x.sigmf.gz out")[1]["samples"] == 8
 
 
 def capped():

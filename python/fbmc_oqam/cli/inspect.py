@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from ..design.profile import Profile
+from ..design.tuning import holds
 from ..files import annotations, atomic, reading_choice, recordings, survey
 from ..files.sigmf_metadata import Metadata
 from ..lab.plot.spectrogram import Spectrogram
@@ -118,6 +119,8 @@ def _readable_twice(path: Path) -> Iterator[Path]:
 def _check_outputs(arguments: argparse.Namespace, recording: recordings.Recording) -> None:
     if arguments.annotate_in_place and len(recording.paths) != 2:
         raise ValueError("--annotate-in-place is for a SigMF pair; give --annotate NAME for a copy")
+    if atomic.STANDARD_STREAM in (arguments.picture, arguments.annotate):
+        raise ValueError("--picture and --annotate take a name; standard output has the results")
     copies = recordings.pair(arguments.annotate) if arguments.annotate else ()
     outputs = [*copies, *filter(None, [arguments.picture])]
     modem_options.check_apart(recording.paths, outputs)
@@ -134,6 +137,13 @@ def _survey(arguments: argparse.Namespace, path: Path) -> dict[str, Any]:
         metadata, members = recording.metadata, recording.members
         rate = modem_options.sample_rate(arguments) or metadata.sample_rate
 
+        profiles = _profiles(arguments.profile, metadata)
+        if rate and not any(holds(each, rate) for each in profiles.values()):
+            raise ValueError(
+                f"the sample rate is {rate:.9g}; no profile that is tried fits in that, so give "
+                "the right --sample-rate or --profile"
+            )
+
         def watched() -> Iterator[survey.Samples]:
             nonlocal samples
             for block in recording.samples():
@@ -143,7 +153,7 @@ def _survey(arguments: argparse.Namespace, path: Path) -> dict[str, Any]:
                 bar.update(block.shape[1] * metadata.instant_size)
                 yield block
 
-        links = list(survey.links_in(watched(), rate, _profiles(arguments.profile, metadata)))
+        links = list(survey.links_in(watched(), rate, profiles))
 
     tallies = list(map(_Tally, links))
     marks: list[tuple[dict[str, Any], bool]] = []
@@ -181,7 +191,7 @@ def _survey(arguments: argparse.Namespace, path: Path) -> dict[str, Any]:
 
 def _text(report: dict[str, Any]) -> Iterator[str]:
     if len(report["members"]) > 1:
-        yield f"The archive has {', '.join(map(repr, report['members']))}; --member takes another."
+        yield f"The archive has {recordings.listed(report['members'])}; --member takes another."
     if not report["frames"]:
         rate = report["sample_rate"]
         at = (

@@ -84,8 +84,8 @@ def _read(
 
 def _from_member(
     arguments: argparse.Namespace, member: str | None, file: Reassembly, report: _Report
-) -> tuple[str, ...]:
-    """Returns the archive's recordings, if it is one and they may be read."""
+) -> tuple[diagnosis.Attempt, bool]:
+    """Also returns whether it was interrupted."""
     opened = functools.partial(recordings.reading, arguments.recording, arguments.format, member)
 
     def whole() -> Iterator[bytes]:
@@ -111,27 +111,35 @@ def _from_member(
         with opened() as recording:
             _, counters, _ = _read(recording, as_it_is, file)
     report.add(counters, evidence.samples, link.tuning.rate(link.profile))
-    if not file.has_begun:
-        source = whole if can_repeat else None
-        report.problem = diagnosis.explain(
-            diagnosis.Attempt(
-                evidence, counters, recording.metadata, link, recording.is_raw, source
-            )
-        )
-    return () if is_interrupted else recording.members
+    source = whole if can_repeat else None
+    facts = evidence, counters, recording.metadata, link, recording.is_raw, source
+    return diagnosis.Attempt(*facts), is_interrupted
 
 
 def _from_recording(arguments: argparse.Namespace, file: Reassembly, report: _Report) -> None:
-    members = _from_member(arguments, arguments.member, file, report)
-    if arguments.member is None and len(members) > 1:
+    names = () if arguments.member else recordings.members(arguments.recording, arguments.format)
+    if len(names) > 1:
         print(
-            f"The archive has the recordings {', '.join(map(repr, members))}. They are read in "
+            f"The archive has the recordings {recordings.listed(names)}. Those named are read in "
             "turn until the file is whole; --member takes one alone.",
             file=sys.stderr,
         )
-        for member in members[1:]:
-            if file.has_everything or not _from_member(arguments, member, file, report):
-                break
+    first = None
+    for member in names[: recordings.MOST_LISTED] or [arguments.member]:
+        try:
+            attempt, is_interrupted = _from_member(arguments, member, file, report)
+        except ValueError as error:
+            if len(names) < 2:
+                raise
+            print(f"Skipped: {error}", file=sys.stderr)
+            continue
+        first = first or attempt
+        if file.has_everything or is_interrupted:
+            break
+    if first is None:
+        raise ValueError(f"no recording in {arguments.recording} can be read")
+    if not file.has_begun:
+        report.problem = diagnosis.explain(first)
 
 
 def _from_radio(

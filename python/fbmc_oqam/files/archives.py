@@ -32,6 +32,7 @@ _OPENERS: dict[bytes, Callable[[Any], Any]] = {
     b"\xfd7zXZ": lzma.open,
     b"BZh": bz2.open,
 }
+_ZIP = b"PK\3\4", b"PK\5\6"
 _DAMAGE = (
     tarfile.TarError,
     zipfile.BadZipFile,
@@ -49,6 +50,11 @@ _DAMAGE = (
 
 def is_archive(path: Path) -> bool:
     return bool(re.search(r"\.sigmf(\.tar)?(\.(gz|xz|bz2|zip))?$", path.name, re.IGNORECASE))
+
+
+def is_packed(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(8).startswith((*_OPENERS, *_ZIP))
 
 
 @dataclasses.dataclass(frozen=True)
@@ -139,7 +145,7 @@ def reading(path: Path) -> Iterator[dict[str, tuple[Member, Member]]]:
         with contextlib.ExitStack() as stack:
             file = stack.enter_context(path.open("rb"))
             magic = file.peek(8)[:8]
-            is_zip = magic.startswith((b"PK\3\4", b"PK\5\6"))
+            is_zip = magic.startswith(_ZIP)
             listed = _zip_members(file, stack) if is_zip else _tar_members(file, magic, stack)
             with checks.within(path):
                 members = _within_limits(listed, path.stat().st_size)

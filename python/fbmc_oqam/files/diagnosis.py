@@ -2,6 +2,7 @@
 """Why a recording gave no packets. Any flags that are advised have been tried on it."""
 
 import dataclasses
+import functools
 import shlex
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
@@ -13,7 +14,7 @@ from .reading_choice import flags_for
 from .sample_formats import FORMATS
 from .sigmf_metadata import Metadata
 
-_KEPT_BYTES = 4 << 20
+_KEPT_BYTES, _SEARCHED_BYTES = 4 << 20, 256 << 20
 _USUAL_RATES = (2e6, 2.048e6, 2.4e6, 3.2e6, 4e6, 5e6, 6e6, 7.68e6, 8e6, 10e6, 20e6)
 """Of recorders, for a file that does not give its own."""
 
@@ -70,6 +71,14 @@ class Attempt:
     """None if it cannot be read again."""
 
 
+def _start_of(whole: Source) -> Iterator[bytes]:
+    left = _SEARCHED_BYTES
+    for block in whole():
+        if (left := left - len(block)) < 0:
+            return
+        yield block
+
+
 def _readings(attempt: Attempt) -> Iterator[tuple[Source, Metadata, float | None]]:
     """The quickest first, and of those the likeliest: what to read, as what, and at what rate."""
     given, rate, some = attempt.metadata, attempt.link.tuning.sample_rate, attempt.evidence.excerpts
@@ -78,11 +87,11 @@ def _readings(attempt: Attempt) -> Iterator[tuple[Source, Metadata, float | None
         yield some, given, None
     for each in FORMATS.values():
         if each != given.sample_format and (attempt.is_raw or given.document):
-            yield some, dataclasses.replace(given, sample_format=each), rate
+            yield lambda: some()[:1], dataclasses.replace(given, sample_format=each), rate
     for usual in _USUAL_RATES if rate is None else ():
-        yield some, given, usual
+        yield lambda: some()[-1:], given, usual
     if attempt.whole and attempt.evidence.samples * given.instant_size > _KEPT_BYTES:
-        yield attempt.whole, given, rate
+        yield functools.partial(_start_of, attempt.whole), given, rate
 
 
 def _better_reading(attempt: Attempt) -> str | None:
@@ -134,14 +143,13 @@ def explain(attempt: Attempt) -> str:
         level = 10 * np.log10(evidence.power)
     seen += f", at {level:.0f} dBFS" if -200 < level < 120 else ", with values that no radio gives"
     seen += f"; {counters['headers_failed']} possible preambles had no header."
-    rate, where = (
-        attempt.link.tuning.sample_rate,
-        "" if attempt.whole else " in its first or loudest 4 MiB",
-    )
+    rate, size = attempt.link.tuning.sample_rate, evidence.samples * attempt.metadata.instant_size
+    is_all = size <= (_SEARCHED_BYTES if attempt.whole else _KEPT_BYTES)
+    where = "" if is_all else " in the part that was searched ('inspect' takes it all)"
     return f"{seen} " + (
         _better_reading(attempt)
         or from_counters(counters)
         or f"No named profile shows{where}, at any offset or with I and Q swapped, at "
-        + (f"{rate:.9g} S/s" if rate else "its own sample rate or a usual one")
-        + ": it is noise or another signal, or has another rate or profile."
+        + (f"{rate:.9g} S/s" if rate else "its own sample rate")
+        + ": it is noise or another signal, or has another format, rate or profile."
     )

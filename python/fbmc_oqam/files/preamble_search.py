@@ -17,6 +17,7 @@ from ..design.profile import Profile, carrier_plan
 
 _EXPONENT = 14.5
 """Noise passes for a preamble at one place in exp of this."""
+_FLOOR = np.float32(3e-3)
 _TONE_STEP = 4
 """Bins, of half a subcarrier, from one tone to the next."""
 
@@ -24,7 +25,8 @@ _TONE_STEP = 4
 @dataclasses.dataclass(frozen=True)
 class Sighting:
     clarity: float
-    """Above 1."""
+    """Above 1. It ranks only sightings of one air format."""
+    version: int
     sample: int
     offset_hz: float
     swap_iq: bool
@@ -50,7 +52,9 @@ class PreambleSearch:
                 pattern[np.rint(places * size / (2 * self._symbol)).astype(int) % size] = products
                 windows = 1 if version == 1 else steady - 1
                 threshold = _EXPONENT * products.size * windows
-                self._patterns.append((fft.fft(pattern).conj(), windows, threshold, swap_iq))
+                self._patterns.append(
+                    (fft.fft(pattern).conj(), windows, threshold, swap_iq, version)
+                )
         self.span = math.ceil((head + 12) * self._symbol)
         """Samples on either side of a sighting that hold its frame's preamble and header."""
 
@@ -63,7 +67,9 @@ class PreambleSearch:
         with np.errstate(all="ignore"):
             windows = np.lib.stride_tricks.sliding_window_view(samples, size)[starts] * self._taper
             spectra = fft.fft(windows, overwrite_x=True, workers=-1)
-            spectra *= 1 / (np.sqrt(spectra.real**2 + spectra.imag**2) + np.float32(1e-30))
+            sizes = np.sqrt(spectra.real**2 + spectra.imag**2)
+            # With no noise, what leaks past the band's edge has steady phases too.
+            spectra *= 1 / (sizes + _FLOOR * sizes.mean(axis=1, keepdims=True) + np.float32(1e-30))
             steps = np.roll(spectra, -_TONE_STEP, axis=1) * spectra.conj()
             steps[~np.isfinite(steps[:, 0])] = 0
         lags, found = fft.fft(steps, overwrite_x=True, workers=-1), []
@@ -72,7 +78,7 @@ class PreambleSearch:
             for count in {each[1] for each in self._patterns}
         }
         stretch = max(round(self.span / self._symbol), 1)
-        for pattern, count, threshold, swap_iq in self._patterns:
+        for pattern, count, threshold, swap_iq, version in self._patterns:
             parts = fft.ifft(sums[count] * pattern, overwrite_x=True, workers=-1)
             sizes = parts.real**2 + parts.imag**2
             peaks = sizes.max(axis=1, initial=0)
@@ -80,5 +86,5 @@ class PreambleSearch:
                 row = first + int(np.argmax(peaks[first : first + stretch]))
                 if (clarity := float(peaks[row]) / threshold) > 1:
                     offset = float(fft.fftfreq(size)[np.argmax(sizes[row])]) * self._rate
-                    found.append(Sighting(clarity, int(starts[row]), offset, swap_iq))
+                    found.append(Sighting(clarity, version, int(starts[row]), offset, swap_iq))
         return found

@@ -4,10 +4,8 @@
 import contextlib
 import dataclasses
 import math
-import shutil
 import sys
-import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +20,7 @@ from .atomic import STANDARD_STREAM, is_stream, replacing
 from .sample_formats import BY_NAME, BY_SUFFIX, FORMATS, SampleFormat
 from .sigmf_metadata import Metadata
 
+MOST_LISTED = 8
 _ARCHIVE = ".sigmf"
 _BLOCK_BYTES = 1 << 19
 
@@ -126,6 +125,26 @@ def writing(
         yield write
 
 
+def listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - MOST_LISTED} more" if len(names) > MOST_LISTED else ""
+    return ", ".join(map(repr, names[:MOST_LISTED])) + more
+
+
+def _is_archive(path: Path, format_name: str | None) -> bool:
+    """With a format, a compressed name may also be that of raw samples."""
+    if not (archives.is_archive(path) and path.exists()):
+        return False
+    return not format_name or path.suffix.lower() == _ARCHIVE or archives.is_packed(path)
+
+
+def members(path: Path, format_name: str | None) -> tuple[str, ...]:
+    """The recordings in it, if it is an archive."""
+    if not _is_archive(path, format_name):
+        return ()
+    with archives.reading(path) as pairs:
+        return tuple(pairs)
+
+
 @contextlib.contextmanager
 def _from_archive(path: Path, member: str | None) -> Iterator[Recording]:
     with archives.reading(path) as pairs:
@@ -133,9 +152,10 @@ def _from_archive(path: Path, member: str | None) -> Iterator[Recording]:
             x for x in pairs if x.rpartition("/")[2] == member
         ]
         if not matches:
-            raise ValueError(f"--member is {member!r}; {path} has {', '.join(map(repr, pairs))}")
+            raise ValueError(f"--member is {member!r}; {path} has {listed(list(pairs))}")
         described, data = pairs[matches[0]]
-        metadata = sigmf_metadata.load(described.open(), str(path))
+        others = f" (--member takes one of {listed(list(pairs))})" if len(pairs) > 1 else ""
+        metadata = sigmf_metadata.load(described.open(), f"{path}{others}: {matches[0]!r}")
         yield Recording(data.open(), metadata, data.size, (path,), members=tuple(pairs))
 
 
@@ -161,12 +181,9 @@ def _from_file(path: Path) -> Iterator[Recording]:
             size = None if is_stream(path) else path.stat().st_size
             yield Recording(file, Metadata(_named_format(path, None)), size, paths, is_raw=True)
             return
-        if is_stream(path):  # The library must be able to seek.
-            piped, file = file, stack.enter_context(tempfile.TemporaryFile())
-            shutil.copyfileobj(piped, file)
-            file.flush()
         with checks.within(path):
-            samples, size, header = stack.enter_context(wav.reading(file))
+            opened = wav.streaming(file) if is_stream(path) else wav.reading(file)
+            samples, size, header = stack.enter_context(opened)
         yield Recording(samples, header, size, paths)
 
 
@@ -176,7 +193,7 @@ def reading(path: Path, format_name: str | None, member: str | None = None) -> I
     overrides a name and SigMF's metadata, but not a WAV header."""
     (meta, data), suffix = pair(path), path.suffix.lower()
     is_bare_data = suffix == DATA and format_name and not meta.exists()
-    if archives.is_archive(path) and path.exists():
+    if _is_archive(path, format_name):
         opened = _from_archive(path, member)
     elif member is not None:
         raise ValueError(f"--member is for a SigMF archive, and {path} is none")

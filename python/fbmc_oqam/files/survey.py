@@ -19,7 +19,7 @@ Samples: TypeAlias = NDArray[np.complex64]
 MOST_LINKS = 8
 _STRETCH = 1 << 18
 _TRIES = 4
-"""Sightings that are put to the receiver, for each profile and stretch."""
+"""Sightings that are put to the receiver, for each profile, air format and stretch."""
 _LONGEST_SPAN = 1 << 21
 
 
@@ -128,12 +128,13 @@ def links_in(
     for samples in _stretches(blocks, 2 * max((x.span for *_, x in searches), default=1)):
         for name, profile, search in searches:
             sightings = [seen for row in samples for seen in search.sightings(row)]
-            tries = 0
+            tries = {1: _TRIES, 2: _TRIES}
             for seen in sorted(sightings, key=lambda each: -each.clarity):
                 link = Link(name, profile, tuning.Tuning(sample_rate, seen.offset_hz, seen.swap_iq))
-                if tries == _TRIES or len(found) == MOST_LINKS or any(map(link.is_near, found)):
+                is_known = any(map(link.is_near, found))
+                if is_known or not tries[seen.version] or len(found) == MOST_LINKS:
                     continue
-                tries += 1
+                tries[seen.version] -= 1
                 exact = _confirmed(link, samples, seen, search.span)
                 if exact and not any(map(exact.is_near, found)):
                     found.append(exact)

@@ -2,8 +2,11 @@
 """I and Q as the two channels of a WAV file, through libsndfile."""
 
 import contextlib
-import dataclasses
+import io
 import os
+import re
+import shutil
+import tempfile
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -15,6 +18,8 @@ from .sigmf_metadata import Metadata
 
 SUFFIX = ".wav"
 _SUBTYPES = {"ci16": "PCM_16", "cf32": "FLOAT", "cu8": "PCM_U8"}
+_PLAIN = {subtype: FORMATS[name] for name, subtype in _SUBTYPES.items()}
+_HEADER_BYTES = 4096
 _MOST_BYTES = (1 << 32) - 1024
 
 
@@ -29,11 +34,37 @@ def is_wav(start: bytes) -> bool:
 def _opened(file: Any, mode: str, **details: Any) -> Iterator[Any]:
     import soundfile  # Slow to load, and most recordings do without it.
 
+    source = file if isinstance(file, io.BytesIO) else os.dup(file.fileno())
     try:
-        with soundfile.SoundFile(os.dup(file.fileno()), mode, **details) as sound:
+        with soundfile.SoundFile(source, mode, **details) as sound:
             yield sound
     except soundfile.SoundFileError as error:
         raise ValueError(f"WAV: {getattr(error, 'error_string', error)}") from None
+
+
+def _header(sound: Any, is_plain: bool) -> Metadata:
+    if sound.channels not in (2, 4):
+        raise ValueError(
+            f"the WAV file has {sound.channels} channel(s), so it is not I and Q; "
+            "it must have 2, or 4 for two antennas"
+        )
+    stored = _PLAIN[sound.subtype] if is_plain else FORMATS["cf32"]
+    return Metadata(stored, sample_rate=sound.samplerate, channels=sound.channels // 2)
+
+
+def _is_plain(sound: Any) -> bool:
+    """Whether its samples can be read without the library, which stops at the header's length."""
+    return sound.subtype in _PLAIN and sound.endian != "BIG" and sound.format != "W64"
+
+
+class _Joined:
+    """Some bytes, and then a pipe."""
+
+    def __init__(self, start: io.BytesIO, pipe: Any) -> None:
+        self._start, self._pipe = start, pipe
+
+    def read1(self, size: int) -> bytes:
+        return self._start.read(size) or self._pipe.read1(size)
 
 
 class _Samples:
@@ -47,26 +78,41 @@ class _Samples:
 
 
 @contextlib.contextmanager
-def reading(file: Any) -> Iterator[tuple[Any, int, Metadata]]:
+def reading(file: Any) -> Iterator[tuple[Any, int | None, Metadata]]:
     """Gives a file of samples, its size, and what they are."""
-    os.lseek(file.fileno(), 0, os.SEEK_SET)
+    descriptor = file.fileno()
+    os.lseek(descriptor, 0, os.SEEK_SET)
     with _opened(file, "r") as sound:
-        if sound.channels not in (2, 4):
-            raise ValueError(
-                f"the WAV file has {sound.channels} channel(s), so it is not I and Q; "
-                "it must have 2, or 4 for two antennas"
-            )
-        header = Metadata(
-            FORMATS["cf32"], sample_rate=sound.samplerate, channels=sound.channels // 2
-        )
-        unfinished = [name for name, each in _SUBTYPES.items() if each == sound.subtype]
-        if sound.frames or not unfinished:
-            yield _Samples(sound), sound.frames * header.instant_size, header
+        header = _header(sound, _is_plain(sound))
+        size = sound.frames * header.instant_size
+        if not _is_plain(sound):
+            yield _Samples(sound), size, header
             return
-        # A recorder that is killed leaves a length of zero, and its samples up to the file's end.
-        left = os.fstat(file.fileno()).st_size - os.lseek(file.fileno(), 0, os.SEEK_CUR)
-        with open(file.fileno(), "rb", closefd=False) as rest:
-            yield rest, left, dataclasses.replace(header, sample_format=FORMATS[unfinished[0]])
+        start = os.lseek(descriptor, 0, os.SEEK_CUR)
+    # A recorder that is killed leaves too small a length, with samples and no chunk after it.
+    left, after = os.fstat(descriptor).st_size - start, os.pread(descriptor, 8, start + size)
+    is_chunk = re.match(rb"[\w ]{4}", after) and int.from_bytes(after[4:], "little") < left - size
+    with open(descriptor, "rb", closefd=False) as rest:
+        rest.seek(start)
+        yield rest, size if is_chunk else left, header
+
+
+@contextlib.contextmanager
+def streaming(pipe: Any) -> Iterator[tuple[Any, int | None, Metadata]]:
+    """The same from a pipe: as it comes, unless only the library can read it, which must seek."""
+    start, header = io.BytesIO(pipe.read(_HEADER_BYTES)), None
+    with contextlib.suppress(ValueError), _opened(start, "r") as sound:
+        header, place = _header(sound, True) if _is_plain(sound) else None, start.tell()
+    if header:
+        start.seek(place)
+        yield _Joined(start, pipe), None, header
+        return
+    with tempfile.TemporaryFile() as file:
+        file.write(start.getvalue())
+        shutil.copyfileobj(pipe, file)
+        file.flush()
+        with reading(file) as opened:
+            yield opened
 
 
 @contextlib.contextmanager

@@ -25,7 +25,11 @@ _SETTINGS = {
     "legend.fontsize": 8,
     "lines.linewidth": 1.3,
     "lines.markersize": 4,
+    "pdf.fonttype": 42,  # Journals refuse the default, Type 3.
+    "svg.hashsalt": "",
 }
+# Without dates, the same figure gives the same file.
+_METADATA = {"png": {"Software": None}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
 def new_figure(width: float, height: float) -> Any:
@@ -35,5 +39,7 @@ def new_figure(width: float, height: float) -> Any:
 
 
 def save(figure: Any, path: Path) -> None:
+    """As PDF or SVG if the name says so, and otherwise as PNG."""
+    kind = path.suffix[1:].lower() if path.suffix[1:].lower() in _METADATA else "png"
     with replacing(path) as file:
-        figure.savefig(file, format="png", dpi=150, metadata={"Software": None})
+        figure.savefig(file, format=kind, dpi=150, metadata=_METADATA[kind])
