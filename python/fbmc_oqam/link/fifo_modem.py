@@ -15,22 +15,22 @@ from . import fifos
 from .station import Station
 from .workers import repeating
 
-_IDLE_SECONDS = 0.001
-"""Of silence at a time. The FIFO that is written holds twice this, since it delays each packet;
-the other holds all that it can, for when a frame is slow to decode."""
+_HELD_SECONDS = 0.002
+"""In the FIFO that is written, where it delays each packet. The other holds all that it can, for
+when a frame is slow to decode."""
 
 
 @contextlib.contextmanager
 def running(station: Station, profile: Profile, tx: Path, rx: Path) -> Iterator[Callable[[], None]]:
     """Gives a function that raises if it has failed."""
     modulator, demodulator = modem.modulator(profile), modem.demodulator(profile)
-    silence = np.zeros(math.ceil(_IDLE_SECONDS * profile.sample_rate), np.complex64)
+    silence = np.zeros(math.ceil(_HELD_SECONDS * profile.sample_rate), np.complex64)
 
     def send() -> None:
         if writer.is_ready():
             frame = station.next_frame()
             made = list(modem.frames(modulator, frame.packets, frame.mcs)) if frame else []
-            writer.begin(np.concatenate(made) if made else silence)
+            writer.begin(np.concatenate(made) if made else silence, is_filler=not made)
 
     def receive() -> None:
         for each in demodulator.push(reader.read()):
@@ -38,7 +38,7 @@ def running(station: Station, profile: Profile, tx: Path, rx: Path) -> Iterator[
 
     with (
         contextlib.closing(fifos.Reader(rx, fifos.MOST_BYTES)) as reader,
-        contextlib.closing(fifos.Writer(tx, 2 * silence.nbytes)) as writer,
+        contextlib.closing(fifos.Writer(tx, silence.nbytes)) as writer,
         repeating(send, receive) as check,
     ):
         yield check

@@ -64,6 +64,7 @@ class Writer:
         self._path, self._held_bytes = path, held_bytes
         self._descriptor: int | None = None
         self._left: Any = b""
+        self._is_filler = False
 
     def close(self) -> None:
         if self._descriptor is not None:
@@ -82,20 +83,26 @@ class Writer:
                 _resize(self._descriptor, self._held_bytes)
         return True
 
-    def begin(self, samples: NDArray[np.complex64]) -> None:
-        self._left = memoryview(samples.view(np.uint8))
+    def begin(self, samples: NDArray[np.complex64], is_filler: bool = False) -> None:
+        """Of filler, only so much is written as fits at once."""
+        self._left, self._is_filler = memoryview(samples.view(np.uint8)), is_filler
 
     def is_ready(self) -> bool:
-        """Writes on. Returns whether there is a reader, and all that was begun is in the FIFO."""
+        """Writes on. Returns whether all that was begun is in the FIFO, and it can take more."""
         if not self.has_reader() or self._descriptor is None:
             self._left = b""
             time.sleep(PATIENCE)
             return False
         try:
-            while self._left and select.select([], [self._descriptor], [], PATIENCE)[1]:
+            while self._left or select.select([], [self._descriptor], [], PATIENCE)[1]:
+                if not self._left:
+                    return True
                 with contextlib.suppress(BlockingIOError):
                     self._left = self._left[os.write(self._descriptor, self._left) :]
+                if self._is_filler:
+                    self._left = self._left[: len(self._left) % _SAMPLE_BYTES]
+                if self._left and not select.select([], [self._descriptor], [], PATIENCE)[1]:
+                    break
         except BrokenPipeError:
             self.close()
-            return False
-        return not self._left
+        return False
