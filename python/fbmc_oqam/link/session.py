@@ -116,7 +116,7 @@ class Session:
         return next(
             each
             for each in self._airtime.schemes
-            if each is fastest or each.seconds(size) <= 1.5 * self._airtime.shortest_frame
+            if each is fastest or each.seconds(size) <= self._airtime.shortest_frame
         )
 
     def _pack(self, body: wire.Data | wire.Report) -> bytes:
