@@ -113,7 +113,7 @@ def test_a_flood_keeps_the_air_full_and_the_queue_short(snr_db, rate, size):
     delays = pair.delays_at(1, since=pair.now - 0.5)
     scheme = next(each for each in AIRTIME.schemes if each.name == mcs_for_snr(snr_db))
     assert len(delays) * scheme.seconds(size + wire.DATA_OVERHEAD) > 0.5 * 0.75
-    assert max(delays) < (0.05 if size == 1500 else 0.07) and rises(pair.numbers_at(1))
+    assert max(delays) < 0.05 and rises(pair.numbers_at(1))
 
 
 def test_small_packets_survive_beside_a_flood():

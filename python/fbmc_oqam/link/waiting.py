@@ -5,8 +5,8 @@ import collections
 from typing import NamedTuple
 
 _MOST_BYTES, _MOST_PACKETS = 1 << 20, 4096
-_SMALL_BYTES = 200
-"""A keystroke, a ping or an acknowledgement may wait twice as long: it takes little air."""
+_SMALL_BYTES, _MOST_SPARED = 200, 16
+"""A few late keystrokes, pings or acknowledgements are sent all the same: they take little air."""
 _BURST_DELAYS = 10
 """A burst has this many times the aimed delay to drain in."""
 
@@ -64,11 +64,10 @@ class HeadDropQueue:
         elif self._late_since is None:
             self._late_since = now
         elif now - self._late_since > _BURST_DELAYS * aimed_delay:
-            self._drop_born_before(now - 2 * aimed_delay)
-            spared = []
+            late = []
             while self._packets and self._packets[0].born < now - aimed_delay:
-                if len(self._packets[0].packet) <= _SMALL_BYTES:
-                    spared.append(self._packets.popleft())
-                else:
-                    self._drop()
+                late.append(self.pop())
+            spared = [each for each in late if len(each.packet) <= _SMALL_BYTES][-_MOST_SPARED:]
             self._packets.extendleft(reversed(spared))
+            self._bytes += sum(len(each.packet) for each in spared)
+            self.dropped += len(late) - len(spared)
