@@ -2,11 +2,13 @@
 """What users stored with each version of each format must open for ever. Never regenerate these."""
 
 import io
+import itertools
 import json
 import shutil
 
 from gnuradio.fbmc_oqam import Profile, cli
 from gnuradio.fbmc_oqam.files.reassembly import Reassembly
+from gnuradio.fbmc_oqam.link.protocol import Protocol
 from support import ROOT
 
 STORED = ROOT / "tests/stored/version1"
@@ -32,6 +34,16 @@ def test_repair_packets():
         file.add(stored.read(length[0]), 0)
     assert file.is_whole() and file.repaired == 17
     assert draft.getvalue() == bytes(i * i % 251 for i in range(419))
+
+
+def test_the_links_packets():
+    """What station 100 heard, stored alike. The second is resent, and the counters wrap."""
+    stored = io.BytesIO((STORED.with_name("link") / "packets").read_bytes())
+    station, delivered = Protocol(Profile(), 9, numbers=itertools.count(100).__next__), []
+    while length := stored.read(1):
+        delivered += station.receive(stored.read(length[0]), 20, 0)
+        station.next_frame(0)
+    assert delivered == [b"one", b"two", b"three", b"four"]
 
 
 def test_a_profile():
