@@ -70,6 +70,6 @@ documentation: |
 
   Greatest age: a packet is given up after this long.
 
-  Fixed scheme: None to adapt, or a name in quotes such as 'ldpc-16qam-1/2'.
+  Fixed scheme: None to adapt, or a name in quotes such as 'ldpc-16qam-1/2'. Short frames, and what is lost twice, still go in sturdier ones.
 
 file_format: 1

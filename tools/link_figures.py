@@ -103,7 +103,10 @@ def gaps() -> None:
             rate()
             times, rates = delivery(bed, back, time.time())
             pinged = min(each.at for each in replies() if each.at > back) - back
-            print(f"After {kind}: a reply in {pinged:.2f} s, 5 Mbit/s in {times[rates > 5][0]:.1f}")
+            print(
+                f"After {kind}: a reply in {pinged:.2f} s, 5 Mbit/s in {times[rates > 5][0]:.1f}",
+                lateness(bed),
+            )
 
 
 def memory() -> None:

@@ -109,6 +109,7 @@ def test_a_station_that_cannot_run_says_why_and_leaves_no_interface(folder, befo
         ("--rx a", "a FIFO of its own"),
         ("--uhd x", "or else a radio"),
         ("--tx-freq 1e9", "--tx-freq is for a radio"),
+        ("--tx-gain 0", "--tx-gain is for a radio"),
         ("--mcs qpsk", "--mcs is 'qpsk'"),
         ("--link-id -1", "--link-id is -1"),
         ("--max-age 0", "--max-age is 0"),
@@ -175,15 +176,21 @@ def test_the_demo(folder, has_rights):
 
 
 @in_namespaces
-def test_the_demo_cleans_up_after_ctrl_c(folder):
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGHUP])
+def test_the_demo_cleans_up_after_ctrl_c_or_a_closed_terminal(folder, how):
     def children():
         return Path(f"/proc/{demo.pid}/task/{demo.pid}/children").read_text().split()
 
     variables = {**os.environ, "TMPDIR": str(folder)}
-    with subprocess.Popen([*COMMAND, "link-demo", "--seconds=60"], env=variables, **PIPES) as demo:
+    with subprocess.Popen(
+        [*COMMAND, "link-demo", "--seconds=60"],
+        env=variables,
+        preexec_fn=lambda: signal.signal(how, signal.SIG_DFL),
+        **PIPES,
+    ) as demo:
         wait_until(lambda: len(children()) == 5)
         started = children()
-        demo.send_signal(signal.SIGINT)
+        demo.send_signal(how)
         assert demo.wait(timeout=60) == 130
     wait_until(lambda: not any(Path(f"/proc/{pid}").exists() for pid in started))
     assert sorted(path.name for path in folder.iterdir()) == ["a", "b"]

@@ -84,7 +84,8 @@ class two_way_link(paced_station):
         profile: The packet blocks' profile.
         link_id: From 0 to 2^32 - 1. Both stations have the same, and a neighbour's link another.
         max_age: Seconds, from 0.01 to 60, after which a packet is given up.
-        mcs: A scheme of format 2 for full frames, in place of adapting.
+        mcs: A scheme of format 2 for full frames, in place of adapting. What is lost twice still
+            goes in a sturdier one.
     """
 
     def __init__(

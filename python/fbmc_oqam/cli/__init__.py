@@ -64,6 +64,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     log.diverted()
     arguments = _parse(list(sys.argv[1:] if argv is None else argv))
     signal.signal(signal.SIGTERM, _interrupt)  # So that drafts of output files are removed.
+    if signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:  # Not under nohup.
+        signal.signal(signal.SIGHUP, _interrupt)
     try:
         status = int(arguments.run(arguments))
         sys.stdout.flush()

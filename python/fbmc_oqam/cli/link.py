@@ -42,7 +42,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="the same at both stations, and not a neighbour's (default: 0)",
     )
-    parser.add_argument("--mcs", help="a scheme of format 2 for full frames, in place of adapting")
+    parser.add_argument(
+        "--mcs",
+        help="a scheme of format 2 for full frames, in place of adapting; what is lost twice still "
+        "goes in a sturdier one",
+    )
     parser.add_argument(
         "--max-age",
         type=float,
@@ -85,7 +89,7 @@ def _modem(arguments: argparse.Namespace, profile: Profile) -> Callable[[Station
         raise ValueError("give both --tx and --rx, or else a radio with --uhd or --soapy")
     if not has_radio:
         for name in _RADIO_FLAGS:
-            if getattr(arguments, name) not in (None, False):
+            if getattr(arguments, name) != (0 if name in ("offset", "swap_iq") else None):
                 flag = name.replace("_", "-")
                 raise ValueError(f"--{flag} is for a radio; it needs --uhd or --soapy")
         tx, rx = fifos.checked("--tx", arguments.tx), fifos.checked("--rx", arguments.rx)
@@ -109,6 +113,8 @@ def _line(status: dict[str, Any], last: dict[str, Any]) -> str:
     if status["state"] != "up":
         other = status["other_version"]
         heard = "" if other is None else f"; a station speaks version {other} of the protocol"
+        if not heard and (count := status["ignored"] - last.get("ignored", 0)):
+            heard = f"; ignored {count} packets: an echo, or another --link-id"
         state = "the peer is silent" if status["state"] == "silent" else "searching for a peer"
         return f"{start}  {state}, {queue}{heard}"
     here, there = (
