@@ -14,8 +14,8 @@ parameters:
     label: Interpolation
     dtype: enum
     default: adaptive
-    options: [adaptive, lowpass, spline, linear, none]
-    option_labels: [Adaptive low-pass, Low-pass, Spline, Linear, None (true channel)]
+    options: [adaptive, lowpass, symmetric, spline, linear, none]
+    option_labels: [Adaptive low-pass, Low-pass, Symmetric low-pass (paper), Spline, Linear, None (true channel)]
   - id: criterion
     label: Criterion
     dtype: enum

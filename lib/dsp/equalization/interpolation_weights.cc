@@ -129,4 +129,13 @@ const std::vector<float>& lowpass_profile()
     return profile;
 }
 
+std::vector<float> symmetric_profile()
+{
+    constexpr int grid = 2048, reach = grid / 4;
+    std::vector<float> levels(grid);
+    for (int delay = -reach; delay <= reach; ++delay)
+        levels[wrap(delay, grid)] = std::abs(delay) < reach ? 2 : 1;
+    return levels;
+}
+
 } // namespace gr::fbmc_oqam::dsp

@@ -38,4 +38,8 @@ private:
 /// the comb's unambiguous range before it to 0.4 after it.
 const std::vector<float>& lowpass_profile();
 
+/// What Matlab's interp assumes, by default: echoes spread evenly over a quarter of that range on
+/// either side.
+std::vector<float> symmetric_profile();
+
 } // namespace gr::fbmc_oqam::dsp

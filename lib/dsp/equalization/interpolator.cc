@@ -11,9 +11,10 @@ namespace {
 /// the spline through all of them, to float32 accuracy.
 int window_of(interpolation kind)
 {
-    return kind == interpolation::linear   ? 2
-           : kind == interpolation::spline ? 24
-                                           : wiener_weights::max_pilots;
+    return kind == interpolation::linear      ? 2
+           : kind == interpolation::spline    ? 24
+           : kind == interpolation::symmetric ? 8
+                                              : wiener_weights::max_pilots;
 }
 
 /// The noise that the weights allow for. It bounds their size at band edges.
@@ -73,6 +74,10 @@ interpolator::interpolator(const carrier_plan& plan, interpolation kind, int mar
         tune(lowpass_profile(), lowpass_noise);
         return;
     }
+    if (kind == interpolation::symmetric) {
+        tune_symmetric(spacing);
+        return;
+    }
     for (size_t i = 0; i < d_stencils.size(); ++i)
         spline_weights(d_stencils[i].pilots, double(d_stencils[i].position) / spacing,
                        d_stencil_weights[i]);
@@ -103,6 +108,18 @@ void interpolator::tune(const std::vector<float>& profile, double noise)
                            [](cfloat weight) { return std::conj(weight); });
         else
             d_wiener.execute(d_stencils[i].pilots, d_stencils[i].position, d_stencil_weights[i]);
+    spread_weights();
+}
+
+void interpolator::tune_symmetric(int spacing)
+{
+    const auto profile = symmetric_profile();
+    tune(profile, lowpass_noise);
+    d_wiener.set_profile(profile, 0);
+    for (size_t i = 0; i < d_stencils.size(); ++i)
+        if (const auto [pilots, position] = d_stencils[i];
+            pilots == d_window && position / spacing == d_window / 2 - 1)
+            d_wiener.execute(pilots, position, d_stencil_weights[i]);
     spread_weights();
 }
 

@@ -7,13 +7,14 @@
 
 namespace gr::fbmc_oqam::dsp {
 
-enum class interpolation { adaptive, lowpass, spline, linear, none };
+enum class interpolation { adaptive, lowpass, spline, linear, none, symmetric };
 
 /// From the channel at the pilots to the channel at every occupied subcarrier.
 ///
 /// A subcarrier is estimated from the comb of its nearest pilot, never across a notch, and
 /// beyond a comb's ends by extrapolation. `adaptive` is `lowpass` until it is given a profile.
-/// With `none`, the input is the channel at all M subcarriers already.
+/// `symmetric` is the filter of Matlab's interp, which Aldababseh and Jamoos use, wherever it has
+/// four pilots on either side. With `none`, the input is the channel at all M subcarriers already.
 class interpolator
 {
 public:
@@ -47,6 +48,7 @@ private:
     };
 
     void tune(const std::vector<float>& profile, double noise);
+    void tune_symmetric(int spacing);
     void spread_weights();
 
     interpolation d_kind;
