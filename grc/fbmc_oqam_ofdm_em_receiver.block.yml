@@ -63,8 +63,8 @@ parameters:
     label: Schedule
     dtype: enum
     default: cyclic
-    options: [cyclic, helix, forward, pilots_only, em_mmse]
-    option_labels: [Cyclic, Helix, Forward only, Pilots only, EM-MMSE]
+    options: [cyclic, helix, forward, pilots_only, em_mmse, em_ls]
+    option_labels: [Cyclic, Helix, Forward only, Pilots only, EM-MMSE, EM least squares]
   - id: iterations
     label: Iterations
     dtype: int
@@ -108,6 +108,21 @@ parameters:
     label: Rank (eigenvectors)
     dtype: raw
     default: None
+    category: Channel
+    hide: part
+  - id: start
+    label: Start from
+    dtype: enum
+    default: pilots
+    options: [pilots, most_certain]
+    option_labels: [Pilots, Most certain carrier first]
+    hide: part
+  - id: noise_model
+    label: Beyond the rank
+    dtype: enum
+    default: white
+    options: [white, coloured]
+    option_labels: [White noise, Coloured noise]
     category: Channel
     hide: part
 
@@ -159,7 +174,9 @@ templates:
             memory=${memory},
             transmit_correlation=${transmit_correlation},
             receive_correlation=${receive_correlation},
-            rank=${rank}),
+            rank=${rank},
+            start='${start}',
+            noise_model='${noise_model}'),
         noise_variance=${noise_variance})
 
 documentation: |

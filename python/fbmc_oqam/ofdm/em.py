@@ -3,20 +3,18 @@
 Communications"."""
 
 import dataclasses
-import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..design import checks, modem
-from . import kalman
-from .em_blocks import BlockLayout, Moments, combine, space_time
-from .frames import Complex, Reception, checked_bits, checked_frame
-from .kalman import Belief, adjoint
+from .em_blocks import BlockLayout, space_time
+from .em_frame import Frame
+from .frames import Complex, Reception, checked_bits
+from .kalman import Belief
 
-SCHEDULES = ("cyclic", "helix", "forward", "pilots_only", "em_mmse")
+SCHEDULES = ("cyclic", "helix", "forward", "pilots_only", "em_mmse", "em_ls")
 CODES = ("none", "at_end", "in_loop")
 _KEPT_SHARE = 1e-5
 """By default, eigenvectors are kept down to this share of the channel's power."""
@@ -50,7 +48,12 @@ class EmReceiver:
         schedule: ``cyclic`` iterates over whole forward-backward passes. ``forward`` iterates on
             each block before the next, and ``helix`` then adds a backward pass. ``pilots_only``
             does not iterate. ``em_mmse``, a baseline, uses hard decisions and no time correlation.
+            ``em_ls``, another, fits each block by least squares, with no statistics but the basis.
         iterations: Of expectation and maximisation.
+        start: Where the iterations start from: the estimate from the ``pilots``; or from taking
+            the data carriers in one by one, the ``most_certain`` first. Few pilots need that.
+        noise_model: What the eigenvectors beyond ``rank`` count as: ``white`` noise, or the
+            ``coloured`` noise of the chapter's (42).
     """
 
     subcarriers: int = 64
@@ -71,6 +74,8 @@ class EmReceiver:
     rank: int | None = None
     schedule: str = "cyclic"
     iterations: int = 4
+    start: str = "pilots"
+    noise_model: str = "white"
 
     def __post_init__(self) -> None:
         self._check()
@@ -93,11 +98,18 @@ class EmReceiver:
         rank = np.count_nonzero(variances > _KEPT_SHARE * width) if self.rank is None else self.rank
         rank = checks.integer("rank", rank, 1, usable, " (the eigenvectors that this band has)")
         self._basis, self._left_out = vectors[:, :rank], float(variances[rank:].sum()) / width
-        pairs = antenna_correlation(self)
+        pairs = self._pairs = antenna_correlation(self)
         checks.integer("rank times antenna pairs", rank * len(pairs), 1, _MOST_STATES)
         self._prior = Belief(
             np.zeros((rank * len(pairs), 1)), np.kron(pairs, np.diag(variances[:rank]))
         )
+        self._unmodelled = (vectors * sizes)[:, rank:usable]
+        """The rest of the channel is these columns, with weights of unit variance."""
+        if self.noise_model == "coloured":
+            why = " with coloured noise"
+            checks.integer(
+                "eigenvectors times antenna pairs", usable * len(pairs), 1, _MOST_STATES, why
+            )
         self._dynamics = (
             self.memory * np.eye(rank * len(pairs)),
             (1 - self.memory**2) * self._prior.covariance,
@@ -124,6 +136,8 @@ class EmReceiver:
         checks.number("receive_correlation", self.receive_correlation, 0, 0.999)
         self.code = checks.choice("code", self.code, CODES)
         self.schedule = checks.choice("schedule", self.schedule, SCHEDULES)
+        self.start = checks.choice("start", self.start, ("pilots", "most_certain"))
+        self.noise_model = checks.choice("noise_model", self.noise_model, ("white", "coloured"))
 
     @property
     def frame_shape(self) -> tuple[int, ...]:
@@ -153,7 +167,7 @@ class EmReceiver:
 
         The channel is (blocks, receive antennas, transmit antennas, carriers of the band).
         """
-        frame = _Frame(self, received, noise_variance)
+        frame = Frame(self, received, noise_variance)
         return frame.detect([frame.response(belief) for belief in frame.estimate()])
 
 
@@ -179,92 +193,6 @@ def with_true_channel(
     link: EmReceiver, received: Complex, noise_variance: float, channel: Complex
 ) -> Reception:
     """A baseline that is given the channel at all subcarriers."""
-    return _Frame(link, received, noise_variance).detect(
+    return Frame(link, received, noise_variance).detect(
         [(each[..., link._band], 0.0) for each in channel]
     )
-
-
-class _Frame:
-    """The work on one frame."""
-
-    def __init__(self, link: EmReceiver, received: ArrayLike, noise_variance: float) -> None:
-        self.link, self.layouts = link, link._layouts
-        self.blocks = np.split(
-            checked_frame(received, link.frame_shape)[..., link._band], link.blocks
-        )
-        self.noise = checks.number("noise_variance", noise_variance, 0) + link._left_out + 1e-9
-
-    def maximise(self, block: int, belief: Belief, moments: Moments) -> Belief:
-        """The chapter's (34). Alamouti's code makes the information the same for every pair."""
-        basis, antennas = self.link._basis, self.link.transmit_antennas
-        information = adjoint(basis) * (moments.energy.sum(axis=0) / antennas) @ basis
-        evidence = (
-            np.einsum("tak,trk->rak", space_time(moments.mean).conj(), self.blocks[block])
-            @ basis.conj()
-        )
-        pairs = np.eye(antennas * self.link.receive_antennas)
-        return kalman.inform(
-            belief, np.kron(pairs, information) / self.noise, evidence.reshape(-1, 1) / self.noise
-        )
-
-    def response(self, belief: Belief) -> tuple[Complex, Any]:
-        """The channel on the band, and its error variance on each carrier."""
-        basis, shape = (
-            self.link._basis,
-            (self.link.receive_antennas, self.link.transmit_antennas, -1),
-        )
-        pairs, rank = math.prod(shape[:2]), basis.shape[1]
-        own = np.einsum("pipj->ij", belief.covariance.reshape(pairs, rank, pairs, rank)) / pairs
-        return belief.mean.reshape(shape) @ basis.T, np.sum(basis @ own * basis.conj(), axis=1).real
-
-    def equalize(self, block: int, channel: Complex, error: Any) -> tuple[Complex, Any]:
-        """The symbols and their variance. The channel's error counts as noise: without that,
-        early decisions look certain, and iterating only confirms them."""
-        symbols, gain = combine(self.blocks[block], channel)
-        return symbols, (self.noise + error) / (gain + 1e-30)
-
-    def expect(self, block: int, belief: Belief) -> Moments:
-        symbols, variance = self.equalize(block, *self.response(belief))
-        if self.link.schedule == "em_mmse":
-            variance = variance * 1e-6  # Hard decisions.
-        return self.layouts[block].expect(symbols, variance, self.link.code == "in_loop")
-
-    def forward(self, moments: Sequence[Moments], iterations: int) -> list[Belief]:
-        beliefs, expected = [], self.link._prior
-        for block, start in enumerate(moments):
-            belief = self.maximise(block, expected, start)
-            for _ in range(iterations):
-                belief = self.maximise(block, expected, self.expect(block, belief))
-            beliefs.append(belief)
-            expected = kalman.predict(belief, *self.link._dynamics)
-        return beliefs
-
-    def estimate(self) -> list[Belief]:
-        link, pilots = self.link, [layout.known for layout in self.layouts]
-        if link.schedule == "em_mmse":
-            beliefs = [self.maximise(0, link._prior, pilots[0])] * link.blocks
-            for block in range(link.blocks):
-                beliefs[block] = beliefs[max(block - 1, 0)]
-                for _ in range(link.iterations):
-                    beliefs[block] = self.maximise(
-                        block, link._prior, self.expect(block, beliefs[block])
-                    )
-            return beliefs
-        beliefs = self.forward(
-            pilots, link.iterations if link.schedule in ("forward", "helix") else 0
-        )
-        if link.schedule != "forward":
-            beliefs = kalman.smooth(beliefs, *link._dynamics)
-        for _ in range(link.iterations if link.schedule == "cyclic" else 0):
-            moments = [self.expect(block, belief) for block, belief in enumerate(beliefs)]
-            beliefs = kalman.smooth(self.forward(moments, 0), *link._dynamics)
-        return beliefs
-
-    def detect(self, responses: Sequence[tuple[Complex, Any]]) -> Reception:
-        symbols, bits = [], []
-        for block, layout in enumerate(self.layouts):
-            equalized, variance = self.equalize(block, *responses[block])
-            symbols.append(equalized[:, layout.is_data].ravel())
-            bits.append(layout.decide(equalized, variance))
-        channel = np.array([response for response, _ in responses])
-        return Reception(np.concatenate(symbols), np.concatenate(bits), channel)

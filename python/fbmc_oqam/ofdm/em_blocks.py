@@ -97,6 +97,12 @@ class BlockLayout:
         energy[:, self.is_data] = (probabilities @ np.abs(points) ** 2).reshape(self.streams, -1)
         return Moments(mean, energy)
 
+    def expect_at(self, symbols: Complex, variance: float) -> Moments:
+        """The same for one carrier's streams, on their own."""
+        points = soft_bits.constellation(self.bits_per_symbol)[0]
+        probabilities = soft_bits.normalised(-(np.abs(symbols[:, None] - points) ** 2) / variance)
+        return Moments(probabilities @ points, probabilities @ np.abs(points) ** 2)
+
     def decide(self, symbols: Complex, variance: Any) -> Bits:
         if self.coded:
             return _native.decode(self._code_ratios(self._fit(symbols, variance)))

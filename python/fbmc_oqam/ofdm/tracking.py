@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _native
+from ..arrays.estimation import estimate_pilots
 from ..design import checks, receiver
 from ..design.profile import Profile
-from ..estimation import estimate_pilots
 from .frames import Complex, Reception, checked_bits, checked_frame, divide, pilot_values
 
 
@@ -103,12 +103,19 @@ class TrackingReceiver:
 
     def __call__(self, received: ArrayLike) -> Reception:
         """Receives a frame. The channel is the prediction at each data symbol."""
+        return self._receive(received, None)
+
+    def _receive(self, received: ArrayLike, sent: Complex | None) -> Reception:
+        """A baseline is given what was sent, and feeds that back in place of its decisions."""
         values = checked_frame(received, self.frame_shape)[:, self._carriers]
         level = np.sqrt(np.mean(np.abs(values[: self.training]) ** 2))
         values = divide(values, level)
         tracker, predictions = self._tracker(values), np.empty_like(values)
         for n, value in enumerate(values):
             predictions[n] = predicted = tracker.predict()
+            if sent is not None:
+                tracker.update(value / sent[n, self._carriers], n < self.training)
+                continue
             if not self._is_known[n]:
                 decided = _native.map_bits(_native.decide(value * predicted.conj(), 2), 2)
                 tracker.update(value / decided, False)
