@@ -91,7 +91,7 @@ def loss_db(
             for snr in (snr_db, snr_db - 1)
         )
         known = [burst.bit_errors(burst.with_true_channel()) for burst in (here, lower)]
-        totals += [here.bit_errors(here.estimate(*settings)[0]), *known]
+        totals += [here.bit_errors(here.estimate(*settings)), *known]
     return np.log(totals[0] / totals[1]) / np.log(totals[2] / totals[1])
 
 
@@ -108,7 +108,8 @@ def several_taps() -> None:
     bursts = [link.waveform_burst(DEFAULT, paths, 0, 300, symbols=100, seed=n) for n in range(40)]
     for taps in (1, 3, 5, 7):
         errors = [
-            burst.with_true_channel(taps) - _native.map_bits(burst.bits, 2) for burst in bursts
+            burst.with_true_channel(taps).symbols - _native.map_bits(burst.bits, 2)
+            for burst in bursts
         ]
         each = np.mean(np.abs(np.reshape(errors, (40, 100, -1))) ** 2, axis=1)
         print(

@@ -13,6 +13,11 @@ except ImportError as error:
         "names the cause."
     ) from error
 
+from .arrays.channel import Faded, fade
+from .arrays.estimation import estimate_pilots
+from .arrays.packets import packets_to_samples, samples_to_packets
+from .arrays.receiver import Equalized, Pilots, equalize, read_pilots
+from .arrays.waveform import decide_bits, demodulate, interference_table, map_bits, modulate
 from .blocks.channels import idealised_subcarrier_channel, rayleigh_ar_channel, true_channel
 from .blocks.coding import ldpc_decoder, ldpc_encoder
 from .blocks.error_counter import bit_error_counter
@@ -20,7 +25,7 @@ from .blocks.link import two_way_link
 from .blocks.ofdm import ofdm_receiver
 from .blocks.packets import packet_receiver, packet_transmitter
 from .blocks.radio import front_end
-from .blocks.receiver import dual_kalman_estimator, interpolating_equalizer
+from .blocks.receiver import custom_estimator, dual_kalman_estimator, interpolating_equalizer
 from .blocks.waveform import (
     analysis_filterbank,
     carrier_allocator,
@@ -36,15 +41,19 @@ from .design.delay_profiles import delay_profile
 from .design.profile import Profile
 from .design.prototypes import hermite, iota, phydyas, root_raised_cosine
 from .design.schemes import mcs_for_snr, snr_for_mcs
-from .estimation import estimate_pilots
+from .experiments import Curve, run_experiment
 from .ofdm.em import EmReceiver
 from .ofdm.tracking import TrackingReceiver
 from .ofdm.vsso import VssoReceiver
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
+    "Curve",
     "EmReceiver",
+    "Equalized",
+    "Faded",
+    "Pilots",
     "Profile",
     "TrackingReceiver",
     "VssoReceiver",
@@ -52,28 +61,40 @@ __all__ = [
     "bit_error_counter",
     "carrier_allocator",
     "carrier_deallocator",
+    "custom_estimator",
+    "decide_bits",
     "delay_profile",
+    "demodulate",
     "dual_kalman_estimator",
+    "equalize",
     "estimate_pilots",
+    "fade",
     "front_end",
     "hermite",
     "idealised_subcarrier_channel",
+    "interference_table",
     "interpolating_equalizer",
     "iota",
     "ldpc_decoder",
     "ldpc_encoder",
+    "map_bits",
     "mcs_for_snr",
+    "modulate",
     "ofdm_receiver",
     "oqam_postprocessor",
     "oqam_preprocessor",
     "packet_receiver",
     "packet_transmitter",
+    "packets_to_samples",
     "phydyas",
     "qam_demapper",
     "qam_mapper",
     "qam_soft_demapper",
     "rayleigh_ar_channel",
+    "read_pilots",
     "root_raised_cosine",
+    "run_experiment",
+    "samples_to_packets",
     "snr_for_mcs",
     "synthesis_filterbank",
     "true_channel",

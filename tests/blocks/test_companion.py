@@ -14,7 +14,7 @@ import types
 import pytest
 import yaml
 from gnuradio import fbmc_oqam
-from gnuradio.fbmc_oqam.design import modem, patterns, receiver
+from gnuradio.fbmc_oqam.design import modem, patterns, prototypes, receiver
 from support import ROOT
 
 DEFINITIONS = {
@@ -101,7 +101,7 @@ def test_every_option_is_valid_and_makes_a_block_with_those_ports(companion):
 
 
 def test_every_argument_is_a_parameter_with_the_same_default(companion):
-    different = {"profile", "M", "taps", "delays", "powers_db", "label", "receiver"}
+    different = {"profile", "M", "taps", "delays", "powers_db", "label", "receiver", "estimator"}
     used = set()
     for (key, values), found in zip(GOOD, companion["blocks"], strict=False):
         if values not in ({}, {"source": "custom"}):
@@ -118,15 +118,10 @@ def test_every_argument_is_a_parameter_with_the_same_default(companion):
                 assert given.keys() == expected.keys(), key
                 for argument in given.keys() - different - {"occupied", "noise_variance"}:
                     assert given[argument] == expected[argument].default, (key, argument)
-    no_blocks = {
-        "delay_profile",
-        "estimate_pilots",
-        "hermite",
-        "iota",
-        "mcs_for_snr",
-        "phydyas",
-        "snr_for_mcs",
-        "root_raised_cosine",
+    no_blocks = {"delay_profile", "mcs_for_snr", "snr_for_mcs", *prototypes.BY_NAME} | {
+        name
+        for name in fbmc_oqam.__all__
+        if getattr(fbmc_oqam, name).__module__.split(".")[2] in ("arrays", "experiments")
     }
     assert used == set(fbmc_oqam.__all__) - no_blocks
 

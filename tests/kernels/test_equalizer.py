@@ -51,6 +51,19 @@ def test_lowpass_follows_an_echo_to_the_band_edges(delay, edge_db):
     assert power_db(error[np.r_[-96:-88, 89:97]]) < edge_db
 
 
+@pytest.mark.parametrize("spacing", [2, 8, 16])
+def test_symmetric_is_the_least_squares_filter_for_half_the_band(spacing):
+    profile = Profile(pilot_spacing=spacing)
+    pilots, estimates = profile.pilot_carriers, noise(0, 1, profile.pilot_carriers.size)
+    channel = interpolate(profile, estimates, "symmetric")[0]
+    for k in np.setdiff1d(np.arange(pilots[3], pilots[-4]), 0):
+        near = np.searchsorted(pilots, k, "right") + np.arange(-4, 4)
+        x = (pilots[near] - k) / spacing
+        weights = np.linalg.solve(np.sinc((x[:, None] - x) / 2), np.sinc(x / 2))
+        assert abs(channel[k] - weights @ estimates[0, near]) < 1e-4
+    assert np.abs(channel).max() < 10
+
+
 @pytest.mark.parametrize("criterion", ["zero_forcing", "mmse"])
 def test_one_tap_is_the_closed_form(criterion, instruction_set):
     profile, s, h = Profile(20, 18, pilot_spacing=2), noise(0, 3, 20), noise(1, 3, 20)
@@ -72,7 +85,7 @@ def test_five_taps_gain_10_db_on_long_echoes():
         paths = fbmc_oqam.delay_profile("ETU", profile.sample_rate)
         burst = link.waveform_burst(profile, paths, 0, 300, symbols=100, seed=seed)
         for taps, found in ratios.items():
-            error = burst.with_true_channel(taps) - _native.map_bits(burst.bits, 2)
+            error = burst.with_true_channel(taps).symbols - _native.map_bits(burst.bits, 2)
             found += list(-10 * np.log10(np.mean(np.abs(error.reshape(100, -1)) ** 2, axis=0)))
     assert np.median(ratios[5]) > np.median(ratios[1]) + 10
 

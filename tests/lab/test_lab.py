@@ -2,6 +2,9 @@
 """Experiments, their statistics, and the built-in figures."""
 
 import csv
+import json
+import os
+import re
 import signal
 import subprocess
 import sys
@@ -10,9 +13,11 @@ import numpy as np
 import pytest
 from gnuradio.fbmc_oqam import _native, cli
 from gnuradio.fbmc_oqam.lab import figures
+from gnuradio.fbmc_oqam.lab.plot.charts import Chart, Row
 from gnuradio.fbmc_oqam.lab.simulation import closed_forms
 from gnuradio.fbmc_oqam.lab.simulation.models import Tally
-from gnuradio.fbmc_oqam.lab.sweep import experiment, monte_carlo
+from gnuradio.fbmc_oqam.lab.sweep import experiment, monte_carlo, sweeps
+from lab_files import dask_cluster, load, read_curves
 from support import command, noise, wait_until
 
 SMALL = """\
@@ -26,25 +31,12 @@ min_trials: 3
 SLOW = "sweep: {snr_db: {start: 0, stop: 11, step: 1}}\nmin_trials: 50\n"
 
 
-def read_curves(path):
-    """For each curve, an array of rows of x, y, low and high."""
-    with path.open(newline="") as file:
-        header, *rows = csv.reader(file)
-    assert header == ["curve", "x", "y", "low", "high"]
-    return {name: np.array([r[1:] for r in rows if r[0] == name], float) for name, *_ in rows}
-
-
-def load(tmp_path, text):
-    (tmp_path / "e.yml").write_text(text)
-    return experiment.load(tmp_path / "e.yml")
-
-
 @pytest.mark.parametrize("bits", [2, 4, 6, 8])
 def test_the_closed_form_is_what_a_simulation_gives(bits):
     sent = np.random.default_rng(0).integers(0, 2, 240_000 * bits)
     received = _native.map_bits(sent, bits) + 0.2 * noise(1, 240_000) / noise(2, 240_000)
     ber = np.mean(_native.decide(received, bits) != sent)
-    assert closed_forms.rayleigh_ber(bits, 10 * np.log10(25)) == pytest.approx(ber, 0.03)
+    assert closed_forms.qam_ber(bits, 10 * np.log10(25)) == pytest.approx(ber, 0.03)
 
 
 @pytest.mark.parametrize("burst_length", [1, 100])
@@ -52,7 +44,7 @@ def test_intervals_cover_the_truth_when_errors_come_in_bursts(burst_length):
     rng, covered = np.random.default_rng(0), 0
     for _ in range(1000):
         errors = rng.poisson(200 / burst_length, 20) * burst_length
-        found = monte_carlo.summarise([Tally(count, 10_000) for count in errors], True)
+        found = monte_carlo.summarise([Tally(count, 10_000) for count in errors], "ber")
         covered += found.low < 0.02 < found.high
     assert 925 < covered < 985
 
@@ -160,26 +152,59 @@ def test_an_interrupted_sweep_resumes(slow, how):
 
 
 def test_a_dask_cluster_survives_a_killed_worker(slow):
-    distributed = pytest.importorskip("distributed")
-    loopback = {"host": "127.0.0.1", "dashboard_address": None}
-    with distributed.LocalCluster(
-        n_workers=0, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}, **loopback
-    ) as cluster:
-        line = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address]
-        line += ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        line += ["--no-nanny", "--nthreads", "1", "--local-directory", slow]
-        workers = [subprocess.Popen(line, stderr=subprocess.DEVNULL) for _ in range(2)]
-        try:
-            wait_until(lambda: len(cluster.scheduler.workers) == 2)
-            process = start_sweep(slow, "dask", "--scheduler", cluster.scheduler_address)
-            workers[0].kill()
-            assert len(list(slow.glob("dask/.points/*.json"))) < 12
-            assert process.wait(timeout=100) == 0
-        finally:
-            for worker in workers:
-                worker.kill()
-                worker.wait()
+    with dask_cluster(slow, 2) as (cluster, workers):
+        process = start_sweep(slow, "dask", "--scheduler", cluster.scheduler_address)
+        workers[0].kill()
+        assert len(list(slow.glob("dask/.points/*.json"))) < 12
+        assert process.wait(timeout=100) == 0
     assert (slow / "dask/e.csv").read_bytes() == (slow / "whole/e.csv").read_bytes()
+
+
+def test_a_scheduler_that_dies_gets_one_line(slow):
+    with dask_cluster(slow, 1) as (cluster, _):
+        process = start_sweep(slow, "dying", "--scheduler", cluster.scheduler_address)
+    assert re.fullmatch(
+        r".*the Dask scheduler at \S+ has gone; .*\n", process.communicate(timeout=60)[1]
+    )
+    assert process.returncode == 2
+
+
+@pytest.mark.parametrize(
+    ("count", "message"), [(0, "has no workers"), (1, "a worker cannot import gnuradio.fbmc_oqam")]
+)
+def test_a_cluster_that_cannot_work_gets_one_line(slow, capsys, monkeypatch, count, message):
+    monkeypatch.setattr("gnuradio.fbmc_oqam.lab.sweep.cluster.PATIENCE", 3)
+    with dask_cluster(slow, count, env={**os.environ, "PYTHONPATH": ""}) as (cluster, _):
+        words = ["--out", str(slow / "idle"), "--scheduler", cluster.scheduler_address]
+        capsys.readouterr()
+        assert cli.main(["sweep", str(slow / "e.yml"), *words]) == 2
+        (line,) = capsys.readouterr().err.splitlines()
+    assert message in line
+
+
+def test_points_of_an_earlier_release_are_used_and_named(tmp_path, capsys):
+    (tmp_path / "e.yml").write_text(SMALL)
+    words = ["sweep", str(tmp_path / "e.yml"), "--out", str(tmp_path), "--workers=1"]
+    assert cli.main(words) == 0 and capsys.readouterr().err == ""
+    point = next(tmp_path.glob(".points/*.json"))
+    old = {k: v for k, v in json.loads(point.read_text()).items() if k != "tallies"}
+    point.write_text(json.dumps(old | {"release": "1.0.0", "y": 0.123}))
+    assert cli.main(words) == 0 and ",0.123," in (tmp_path / "e.csv").read_text()
+    assert re.search("1 of 4 points .* release 1.0.0, and are mixed", capsys.readouterr().err)
+
+
+@pytest.mark.parametrize(("factor", "found"), [(1, range(25, 76)), (1.1, range(900, 1001))])
+def test_paired_trials_show_what_intervals_hide_and_no_more(factor, found):
+    rng, verdicts = np.random.default_rng(0), []
+    for _ in range(1000):
+        channels = rng.exponential(300, 30)
+        pair = [
+            monte_carlo.summarise([Tally(x, 10_000) for x in rng.poisson(channels * each)], "ber")
+            for each in (1, factor)
+        ]
+        assert pair[0].high > pair[1].low
+        verdicts.append(sweeps.verdict(*pair, monte_carlo.paired_ratio(*pair, "ber")))
+    assert 1000 - verdicts.count("tie") in found
 
 
 def test_the_papers_main_figure(tmp_path):
@@ -194,17 +219,49 @@ def test_the_papers_main_figure(tmp_path):
     ]
     assert y[x == 20] < ranked[0] < ranked[1] < ranked[2] < ranked[3]
     assert (tmp_path / "ber-vs-snr.png").read_bytes().startswith(b"\x89PNG")
+    assert (tmp_path / "ber-vs-snr.pdf").read_bytes().startswith(b"%PDF")
+    assert "Dual Kalman smoother" in (tmp_path / "ber-vs-snr.svg").read_text()
+    with (tmp_path / "ber-vs-snr-pairs.csv").open(newline="") as file:
+        (pair,) = (row for row in csv.reader(file) if row[:3] == ["lms", "rls", "20"])
+    assert float(pair[3]) == pytest.approx(ranked[3] / ranked[2]) and pair[-1] == "higher"
+
+
+def assert_fit_to_print(chart):
+    """Each curve of a panel has a look of its own, and the legend has no name from the code."""
+    axes = chart.figure().axes
+    for panel in axes:
+        looks = [(x.get_color(), x.get_marker(), x._unscaled_dash_pattern) for x in panel.lines]
+        assert len(set(map(repr, looks))) == len(looks) <= 8
+    assert not any("_" in text.get_text() for text in axes[-1].get_legend().get_texts())
 
 
 @pytest.mark.parametrize("name", figures.EXPERIMENTS)
 def test_every_built_in_curve_runs(name):
-    for point in {p.curve: p for p in experiment.load(figures.EXPERIMENTS[name]).points}.values():
+    loaded, rows = experiment.load(figures.EXPERIMENTS[name]), []
+    assert loaded.warnings == []
+    for point in {p.curve: p for p in loaded.points}.values():
+        assert point.rule.min_trials == point.rule.max_trials or loaded.measure == "mse"
+        rows.append(Row(point.curve, point.x, 1, 1, 1))
         if point.model.exact() is None:
             amount, count = point.model.trial(0)
-            assert 0 <= amount < count * (5 if point.model.measure == "mse" else 0.6)
+            assert 0 <= amount <= count * {"mse": 5, "throughput": 1}.get(loaded.measure, 0.6)
+    assert_fit_to_print(Chart("", "", "", rows, marked=True, captions=loaded.captions))
 
 
 @pytest.mark.parametrize("name", figures.DRAWINGS)
-def test_every_drawing_is_made(name, tmp_path):
-    curves = read_curves(figures.DRAWINGS[name]().save(tmp_path, name)[0])
-    assert len(curves) >= 2 and all(np.isfinite(rows).all() for rows in curves.values())
+def test_every_drawing_is_made(name):
+    chart = figures.DRAWINGS[name]()
+    assert len(chart.curves()) >= 2 and all(np.isfinite(x).all() for x in chart.curves().values())
+    assert_fit_to_print(chart)
+
+
+def test_the_fitted_ar_models_are_a_fourier_pair_and_near_jakes_with_their_order():
+    spectra, lagged = (
+        figures.DRAWINGS[f"ar-{x}"]().curves() for x in ("spectrum", "autocorrelation")
+    )
+    frequencies, density_db = spectra["AR(2)"][:2]
+    turns = np.cos(2 * np.pi * np.outer(range(101), frequencies))
+    transformed = turns @ 10 ** (density_db / 10) * np.diff(frequencies)[0]
+    np.testing.assert_allclose(transformed, lagged["AR(2)"][1], atol=0.01)
+    errors = [np.abs(lagged[f"AR({p})"][1] - lagged["theory"][1])[:40].max() for p in (1, 2, 5, 20)]
+    assert errors == sorted(errors, reverse=True) and errors[-1] < 0.05

@@ -66,6 +66,15 @@ def test_a_phase_slip_ends_at_the_next_known_symbol():
     assert np.flatnonzero(wrong).tolist() == [9, 10, 11, 12, 13]  # Symbols 110 to 114.
 
 
+def test_with_correct_decisions_the_trackers_meet_closed_forms():
+    """RLS that forgets everything predicts the last reading."""
+    given = {"baseline": "correct_decisions", "method": "rls", "forgetting": 1e-9}
+    expected = 2 * (1 - j0(2 * np.pi * 0.097)) + 0.01
+    assert rate(models.Tracking("mse", 20, **given), 2) == pytest.approx(expected, 0.03)
+    known = rate(models.Tracking("ber", 10, baseline="perfect"), 4)
+    assert known == pytest.approx((1 - np.sqrt(5 / 6)) / 2, 0.06)
+
+
 def full_channel_matrix(gains):
     """The VSSO paper's (1), from (samples, paths) gains."""
     size = len(gains)
@@ -192,6 +201,49 @@ def test_iterating_helps_and_the_code_helps_it():
         rate(models.Em("ber", 16, code=c, **MULTIUSER), 6) for c in ("at_end", "in_loop")
     )
     assert in_loop < 0.8 * at_end
+
+
+def test_taking_the_most_certain_carrier_first_leaves_the_local_optimum():
+    for schedule in ("forward", "cyclic"):
+        stuck, freed = (
+            rate(models.Em("ber", 35, schedule=schedule, start=start, **MULTIUSER), 2)
+            for start in ("pilots", "most_certain")
+        )
+        assert freed < stuck / 4
+
+
+def test_forward_beats_cyclic_only_by_what_a_block_hands_on():
+    def errors(memory):
+        settings = {"memory": memory, **MULTIUSER}
+        return [
+            rate(models.Em("ber", 35, schedule=s, **settings), 3) for s in ("forward", "cyclic")
+        ]
+
+    assert errors(0)[0] == errors(0)[1] and errors(0.9)[0] < 0.8 * errors(0.9)[1]
+
+
+def test_em_ls_ends_at_the_least_squares_fit():
+    receiver = EmReceiver(blocks=1, schedule="em_ls", modulation="qpsk", channel_taps=4)
+    sent, F = receiver.frame(random_bits(receiver))[0, 0], np.fft.fft(np.eye(64))[:, :4]
+    received = sent * (F @ [1, 0.3, 0.2j, 0.1]) + noise(0, 64) / 30
+    fitted = F @ np.linalg.lstsq(sent[:, None] * F, received, rcond=None)[0]
+    np.testing.assert_allclose(receiver(received, 1e-3).channel.ravel(), fitted, atol=1e-5)
+
+
+def test_coloured_noise_is_the_chapters_42():
+    settings = {"users": 4, "first_pilots": 6, "blocks": 1, "pilots": 0, "rank": 3}
+    receiver = EmReceiver(schedule="pilots_only", noise_model="coloured", **settings)
+    sent, other = (
+        receiver.frame(x)[0, 0, :16] for x in (random_bits(receiver), 1 - random_bits(receiver))
+    )
+    X, received = np.diag(sent)[np.isclose(sent, other)], noise(0, 64)
+    responses = em.tap_responses(receiver)[:16]
+    variances, V = np.linalg.eigh(responses @ responses.conj().T)
+    kept, rest = ((V[:, part] * variances[part]) @ V[:, part].conj().T for part in np.s_[-3:, :-3])
+    R = 0.01 * np.eye(6) + X @ rest @ X.conj().T
+    heard = received[:16][np.isclose(sent, other)]
+    expected = kept @ X.conj().T @ np.linalg.solve(X @ kept @ X.conj().T + R, heard)
+    np.testing.assert_allclose(receiver(received, 0.01).channel.ravel(), expected, atol=1e-5)
 
 
 def test_the_reduced_basis_loses_little():

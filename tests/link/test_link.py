@@ -23,7 +23,7 @@ def errors(channel, doppler, snr_db, bits, margin_db, method, interpolation="ada
     )
     for seed in range(6):
         burst = link.waveform_burst(DEFAULT, paths, doppler, snr_db, bits, seed=seed)
-        ours += burst.bit_errors(burst.estimate(*settings)[0])
+        ours += burst.bit_errors(burst.estimate(*settings))
         burst = link.waveform_burst(DEFAULT, paths, doppler, snr_db - margin_db, bits, seed=seed)
         known += burst.bit_errors(burst.with_true_channel(taps))
     return ours, known

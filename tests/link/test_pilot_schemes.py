@@ -6,6 +6,7 @@ import pytest
 import reference
 from gnuradio import blocks, fbmc_oqam
 from gnuradio.fbmc_oqam import Profile, estimate_pilots
+from gnuradio.fbmc_oqam.arrays import waveform
 from gnuradio.fbmc_oqam.design import patterns, receiver
 from gnuradio.fbmc_oqam.lab.simulation import chains, link
 from scipy.linalg import toeplitz
@@ -56,10 +57,12 @@ def test_a_cancelled_pilot_is_40_db_above_its_interference(scheme, settings):
 @pytest.mark.parametrize("scheme", SCHEMES, ids=name_of)
 def test_the_stated_power_is_the_power_sent(scheme):
     profile = Profile(**scheme)
-    samples = link.transmit(profile, link.random_vectors(profile, 2, 800, 0)[1])
-    assert np.sum(np.abs(samples) ** 2) / 800 / 192 == pytest.approx(link.sent_power(profile), 0.01)
+    samples = waveform.synthesised(profile, link.random_vectors(profile, 2, 800, 0)[1])
+    assert np.sum(np.abs(samples) ** 2) / 800 / 192 == pytest.approx(
+        waveform.sent_power(profile), 0.01
+    )
     if scheme.get("cancellation") == "spreading":
-        assert link.sent_power(profile) <= 1
+        assert waveform.sent_power(profile) <= 1
 
 
 @pytest.mark.parametrize("overlap", [4, 6])
@@ -105,7 +108,7 @@ def test_every_scheme_follows_fading_in_time_and_frequency(scheme, method):
     )
     channel = burst.estimate(
         receiver.estimator_settings(method), receiver.equalizer_settings(profile)
-    )[1]
+    ).channel
     most_db = -20 if "cancellation" in scheme else -12
     assert power_db((channel - burst.channel)[:, profile.occupied_carriers]) < most_db
 
@@ -159,7 +162,7 @@ def test_a_preambles_interference_is_smoothed_away_in_time(name, share, snr_db):
     paths, equalizer = fbmc_oqam.delay_profile("EVA", 3.84e6), receiver.equalizer_settings(profile)
     burst = link.waveform_burst(profile, paths, 300, snr_db, 4, symbols=512, seed=0)
     ours, each_alone = (
-        burst.bit_errors(burst.estimate(receiver.estimator_settings(method), equalizer)[0])
+        burst.bit_errors(burst.estimate(receiver.estimator_settings(method), equalizer))
         for method in ("dual_kalman_smoother", "lmmse")
     )
     assert ours < share * each_alone

@@ -7,6 +7,35 @@
 
 #include <gnuradio/fbmc_oqam/blocks.h>
 
+namespace {
+
+/// The scheduler's threads call it and may be the last to hold it, all without Python's lock.
+gr::fbmc_oqam::window_function window_function_of(py::function estimate, size_t width,
+                                                  size_t pilots)
+{
+    const std::shared_ptr<py::function> held(new py::function(estimate), [](py::function* gone) {
+        const py::gil_scoped_acquire lock;
+        delete gone;
+    });
+    return [=](const cfloat* vectors, size_t rows, cfloat* estimates, float* errors, float* noise) {
+        const py::gil_scoped_acquire lock;
+        try {
+            const auto [values, variances, level] =
+                (*held)(array<cfloat>({rows, width}, vectors))
+                    .cast<std::tuple<array<cfloat>, array<float>, float>>();
+            dsp::require(rows_of(values, pilots) == rows && rows_of(variances, pilots) == rows,
+                         "there must be one row of estimates for each vector");
+            std::copy_n(values.data(), rows * pilots, estimates);
+            std::copy_n(variances.data(), rows * pilots, errors);
+            std::fill_n(noise, rows, level);
+        } catch (const py::error_already_set& error) {
+            throw std::runtime_error(py::str(error.value()));
+        }
+    };
+}
+
+} // namespace
+
 void bind_blocks(py::module_& module)
 {
     using namespace gr::fbmc_oqam;
@@ -23,6 +52,12 @@ void bind_blocks(py::module_& module)
     module.def("carrier_deallocator", carrier_deallocator);
     module.def("true_channel", true_channel);
     module.def("channel_estimator", channel_estimator);
+    module.def("custom_estimator", [](int subcarriers, int pilots, py::function estimate, int chunk,
+                                      int context, const std::string& length_tag) {
+        return custom_estimator(subcarriers, pilots,
+                                window_function_of(estimate, subcarriers, pilots), chunk, context,
+                                length_tag);
+    });
     module.def("interpolating_equalizer", interpolating_equalizer);
 
     py::class_<channel_block, gr::block, gr::basic_block, std::shared_ptr<channel_block>>(

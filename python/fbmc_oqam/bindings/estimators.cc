@@ -54,6 +54,14 @@ py::tuple estimate_weighted(const array<cfloat>& readings, const array<float>& w
     return py::make_tuple(estimates, errors);
 }
 
+py::tuple estimate_vectors(const array<cfloat>& vectors, const dsp::carrier_plan& plan, bool oqam,
+                           const dsp::estimator_settings& settings)
+{
+    return dsp::with_estimator(plan, oqam, settings, [&](auto estimator) {
+        return estimate_burst(*estimator, vectors, [](auto, int) {});
+    });
+}
+
 /// The equalizer's three outputs for one burst, filled a piece at a time.
 class equalized_burst
 {
@@ -90,14 +98,17 @@ private:
 };
 
 py::tuple equalize(const array<cfloat>& vectors, const array<cfloat>& estimates, float noise,
-                   const dsp::carrier_plan& plan, const dsp::equalizer_settings& settings)
+                   const std::optional<array<float>>& errors, const dsp::carrier_plan& plan,
+                   const dsp::equalizer_settings& settings)
 {
     const size_t rows = rows_of(vectors, plan.subcarriers);
     equalized_burst burst(plan, settings, rows);
     dsp::require(rows_of(estimates, burst.kernel.estimate_size()) == rows,
                  "there must be one row of estimates for each vector");
+    dsp::require(!errors || errors->size() == estimates.size(), "each estimate must have an error");
     const std::vector<float> noises(rows, noise);
-    burst.execute({vectors.data(), estimates.data(), nullptr, noises.data()}, rows);
+    burst.execute(
+        {vectors.data(), estimates.data(), errors ? errors->data() : nullptr, noises.data()}, rows);
     return burst.finish();
 }
 
@@ -164,6 +175,7 @@ void bind_estimators(py::module_& module)
     py::enum_<dsp::interpolation>(module, "Interpolation")
         .value("adaptive", dsp::interpolation::adaptive)
         .value("lowpass", dsp::interpolation::lowpass)
+        .value("symmetric", dsp::interpolation::symmetric)
         .value("spline", dsp::interpolation::spline)
         .value("linear", dsp::interpolation::linear)
         .value("none", dsp::interpolation::none);
@@ -178,6 +190,7 @@ void bind_estimators(py::module_& module)
         .def(py::init<dsp::interpolation, bool, dsp::subcarrier_filters>());
 
     module.def("estimate_pilots", estimate_pilots);
+    module.def("estimate_vectors", estimate_vectors);
     module.def("estimate_weighted", estimate_weighted);
     module.def("slepian", [](int length, double half_width) {
         const dsp::slepian_basis basis(length, half_width);

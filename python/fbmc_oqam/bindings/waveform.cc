@@ -73,11 +73,12 @@ array<cfloat> allocate(const array<cfloat>& data, const dsp::carrier_plan& plan)
     });
 }
 
-array<cfloat> extract(const array<cfloat>& vectors, const dsp::carrier_plan& plan)
+template <class T>
+array<T> extract(const array<T>& vectors, const dsp::carrier_plan& plan)
 {
     return dsp::with_map(plan, [&](auto map) {
         const size_t count = rows_of(vectors, plan.subcarriers) / map.group();
-        auto data = make_array<cfloat>(count * map.data_size());
+        auto data = make_array<T>(count * map.data_size());
         map.extract(vectors.data(), count, data.mutable_data());
         return data;
     });
@@ -139,5 +140,6 @@ void bind_waveform(py::module_& module)
     module.def("map_bits", map_bits);
     module.def("decide", decide);
     module.def("allocate", allocate);
-    module.def("extract", extract);
+    module.def("extract", extract<cfloat>);
+    module.def("extract_variances", extract<float>);
 }

@@ -42,6 +42,7 @@ class rayleigh_ar_channel(_native.ChannelBlock):
                 delays, powers_db, doppler, noise_variance, seed, k_factor, gain_interval
             )
         )
+        fading.warn_of_seconds(delays, "multiply seconds by the sample rate")
 
 
 class idealised_subcarrier_channel(_native.ChannelBlock):

@@ -1,9 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The channel estimator and the equalizer."""
 
+import math
+
 from .. import _native
+from ..arrays import receiver as on_arrays
+from ..arrays.waveform import group_size
 from ..design import checks, receiver
-from ..design.profile import Profile, carrier_plan
+from ..design.profile import Profile, carrier_plan, checked_profile
 from . import LENGTH_TAG, Block
 
 
@@ -50,6 +54,45 @@ def dual_kalman_estimator(
     return _native.channel_estimator(carrier_plan(profile), is_oqam, settings, length_tag)
 
 
+def custom_estimator(
+    profile: Profile,
+    estimator: on_arrays.Estimator,
+    chunk: int = 512,
+    context: int = 64,
+    *,
+    length_tag: str = LENGTH_TAG,
+) -> Block:
+    """A Python function of your own in the place of ``dual_kalman_estimator``, with its ports.
+
+    If the function fails, the block logs why and ends the stream.
+
+    Args:
+        profile: The link's profile.
+        estimator: Gets ``Pilots``, and returns the channel in the readings' shape, or a tuple of
+            that and its error variance.
+        chunk: Vectors that are estimated in one call. A burst of up to ``chunk + context`` comes
+            whole. Both are rounded up to whole periods of the pilots.
+        context: Vectors more that it sees on either side, whose estimates are not used.
+        length_tag: The tag that starts a burst.
+    """
+    if not callable(estimator):
+        raise ValueError(f"estimator is {checks.shown(estimator)}; it must be a function")
+    period = math.lcm(4, 2 * group_size(checked_profile(profile))[0])
+    chunk, context = (
+        math.ceil(checks.integer(name, value, least, 65536) / period) * period
+        for name, value, least in [("chunk", chunk, 1), ("context", context, 0)]
+    )
+    guarded = on_arrays.with_plain_errors(estimator, on_arrays.name_of(estimator))
+    return _native.custom_estimator(
+        profile.subcarriers,
+        profile.pilot_carriers.size,
+        lambda vectors: on_arrays.own_estimates(profile, vectors, guarded),
+        chunk,
+        context,
+        length_tag,
+    )
+
+
 def interpolating_equalizer(
     profile: Profile,
     interpolation: str = "adaptive",
@@ -66,9 +109,10 @@ def interpolating_equalizer(
 
     Args:
         profile: The link's profile.
-        interpolation: ``linear``, ``spline`` or ``lowpass``. ``adaptive`` is a low-pass filter
-            that follows the delay profile, if the estimator learns one. With ``none``, input 1
-            is the channel at all M subcarriers, as ``true_channel`` gives it.
+        interpolation: ``linear``, ``spline``, ``lowpass``, or the paper's ``symmetric`` low-pass
+            filter. ``adaptive`` follows the delay profile if the estimator learns one, and is
+            ``lowpass`` otherwise. With ``none``, input 1 is the channel at all M subcarriers, as
+            ``true_channel`` gives it.
         criterion: ``zero_forcing``, or ``mmse``, which shrinks noisy symbols towards zero.
         taps: Half-symbols combined on each subcarrier; odd, 1 to 9. Use 5 for long echoes.
         length_tag: The tag that starts a burst.

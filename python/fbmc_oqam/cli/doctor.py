@@ -20,7 +20,7 @@ from typing import NamedTuple
 SITE = Path(__file__).absolute().parents[3]
 PACKAGE = SITE / "gnuradio" / "fbmc_oqam"
 _BLOCK = "fbmc_oqam_profile.block.yml"
-_LIBRARIES = ("scipy", "matplotlib", "yaml", "tqdm", "soundfile", "zfec")
+_LIBRARIES = ("scipy", "matplotlib", "yaml", "tqdm", "soundfile", "zfec", "cloudpickle")
 
 
 class Finding(NamedTuple):

@@ -2,13 +2,13 @@
 """What ``figures`` and ``sweep`` share."""
 
 import argparse
-import functools
-import os
+import contextlib
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..design import checks
-from ..lab.sweep import experiment, sweeps, workers
+from ..lab.simulation import own_estimator
+from ..lab.sweep import curves, experiment, sweeps, workers
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -17,21 +17,31 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=Path,
         default=Path("results"),
         metavar="DIR",
-        help="for NAME.png, NAME.csv and finished points (default: %(default)s)",
+        help="for the pictures, the tables and finished points (default: %(default)s)",
     )
     parser.add_argument("--quick", action="store_true", help="few trials, for a first look")
+    parser.add_argument(
+        "--estimator",
+        action="append",
+        default=[],
+        metavar="FILE.py:FUNCTION",
+        help="run this file, and give the function a curve; may be given again",
+    )
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--workers", type=int, metavar="N", help="processes; by default, all cores")
     where.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster to run on")
 
 
 def run_experiments(paths: Sequence[Path], arguments: argparse.Namespace) -> None:
-    experiments = [experiment.load(path, arguments.quick) for path in paths]
-    if arguments.scheduler is not None:
-        work = functools.partial(workers.cluster, address=arguments.scheduler)
-    else:
-        count = len(os.sched_getaffinity(0)) if arguments.workers is None else arguments.workers
-        work = functools.partial(workers.local, workers=checks.integer("--workers", count, 1, 1024))
-    arguments.out.mkdir(parents=True, exist_ok=True)
-    for each, chart in zip(experiments, sweeps.run(experiments, arguments.out, work), strict=True):
-        print(*chart.save(arguments.out, each.name), sep="\n")
+    def warn(text: str) -> None:
+        print(f"fbmc-oqam {arguments.command}: warning: {text}", file=sys.stderr)
+
+    with contextlib.redirect_stdout(sys.stderr):
+        functions = [own_estimator.from_file(each) for each in dict.fromkeys(arguments.estimator)]
+    if len(dict(functions)) < len(functions):
+        raise ValueError("--estimator names two functions alike; rename one")
+    users = curves.own_estimators(dict(functions))
+    experiments = [experiment.load(path, arguments.quick, users) for path in paths]
+    work = workers.chosen(arguments.workers, arguments.scheduler, "--")
+    for outcome in sweeps.run(experiments, arguments.out, work, warn):
+        print(*outcome.paths, sep="\n")

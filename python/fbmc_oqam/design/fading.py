@@ -4,6 +4,7 @@ simulation"."""
 
 import functools
 import math
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -28,6 +29,11 @@ def jakes_correlation(doppler: float, lags: ArrayLike) -> NDArray[np.float64]:
     from scipy.special import j0  # Slow to import, and the modem does without it.
 
     return np.asarray(j0(2 * np.pi * doppler * np.asarray(lags)))
+
+
+def jakes_density(doppler: float, frequencies: ArrayLike) -> NDArray[np.float64]:
+    """Its spectrum, between -doppler and doppler."""
+    return 1 / (np.pi * np.sqrt(doppler**2 - np.square(frequencies)))
 
 
 def jakes_covariance(doppler: float, size: int) -> NDArray[np.float64]:
@@ -65,6 +71,15 @@ def checked_delays(delays: Sequence[float]) -> NDArray[np.float64]:
     for index, delay in enumerate(values):
         checks.number(f"delays[{index}]", delay, 0, MAX_DELAY)
     return values
+
+
+def warn_of_seconds(delays: Sequence[float], way_out: str) -> None:
+    if 0 < max(delays) < 0.01:
+        warnings.warn(
+            f"delays are in samples, and with none above {max(delays):g} the channel is flat; "
+            + way_out,
+            stacklevel=3,
+        )
 
 
 def path_powers(powers_db: Sequence[float]) -> NDArray[np.float64]:

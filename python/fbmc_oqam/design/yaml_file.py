@@ -110,4 +110,6 @@ def settings(mapping: Any, known: Iterable[str], what: str) -> dict[str, Any]:
 def check_version(given: dict[str, Any], newest: int) -> None:
     """Takes the format's version out of the settings. Files without one are version 1."""
     why = ", the newest that this release reads"
-    checks.integer("version", given.pop("version", 1), 1, newest, why)
+    version = given.pop("version", 1)
+    version = _scalar(version.strip()) if isinstance(version, str) else version
+    checks.integer("version", version, 1, newest, why)

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
+from ...arrays import gaussian
 from ...blocks.ofdm import ofdm_receiver
 from ...ofdm.em import EmReceiver
 from ...ofdm.tracking import TrackingReceiver
 from ...ofdm.vsso import VssoReceiver
-from ..simulation import link
 from . import peers
 from .measure import PER_CPU, Case, Trial, Workbench, discard, file_source, flowgraph
 
@@ -20,7 +20,7 @@ from .measure import PER_CPU, Case, Trial, Workbench, discard, file_source, flow
 def _trial(bench: Workbench, receiver: Any, samples: float) -> Trial:
     rng, noise = np.random.default_rng(0), 0.01
     frame = receiver.frame(rng.integers(0, 2, receiver.frame_bits)).ravel()
-    frame = (frame + np.sqrt(noise) * link.gaussian(rng, frame.size)).astype(np.complex64)
+    frame = (frame + np.sqrt(noise) * gaussian(rng, frame.size)).astype(np.complex64)
     path = bench.recording(f"ofdm-{type(receiver).__name__}", frame, samples)
     make = functools.partial(
         ofdm_receiver, receiver, noise if isinstance(receiver, EmReceiver) else None

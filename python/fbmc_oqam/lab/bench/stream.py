@@ -11,6 +11,8 @@ import numpy as np
 from gnuradio import blocks, channels, fft, gr
 
 from ... import _native
+from ...arrays import waveform
+from ...arrays.channel import Air
 from ...blocks import Block
 from ...blocks.channels import rayleigh_ar_channel
 from ...blocks.waveform import analysis_filterbank, synthesis_filterbank
@@ -80,10 +82,9 @@ def dual_kalman(bench: Workbench) -> Iterator[Case]:
 @functools.cache
 def _faded_stream(bench: Workbench, samples: float) -> Path:
     symbols = max(128, int(samples * bench.scale) // WIDE.subcarriers)
-    burst = link.waveform_samples(
-        WIDE, delay_profile("EVA", WIDE.sample_rate), 70, 15, symbols=symbols
-    )
-    return bench.recording(f"stream-{samples:.0f}", burst.samples, 0)
+    sent = waveform.synthesised(WIDE, link.random_vectors(WIDE, 2, symbols, 0)[1])
+    heard = Air(WIDE).heard(sent, 1, 15, 0, WIDE.subcarriers)[0]
+    return bench.recording(f"stream-{samples:.0f}", heard, 0)
 
 
 def _receive_chain(bench: Workbench, method: str, per_cpu_second: bool) -> Trial:

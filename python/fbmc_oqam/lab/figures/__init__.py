@@ -20,6 +20,8 @@ DRAWINGS: dict[str, Callable[[], Chart]] = {
     "spectrum-vs-ofdm": waveforms.spectrum_vs_ofdm,
     "operations-vs-ofdm": waveforms.operations_vs_ofdm,
     "ofdm-tracking-parameters": ofdm.tracking_parameters,
+    "ar-spectrum": ofdm.ar_spectrum,
+    "ar-autocorrelation": ofdm.ar_autocorrelation,
     "vsso-operations": ofdm.vsso_operations,
     "pilot-scheme-costs": pilots.costs,
 }

@@ -1,12 +1,14 @@
-version: 1
 title: QPSK through the real filter banks, 1024 pilots, 15 dB
 waveform: oqam
 profile: paper
 channel: paper
 doppler_hz: 70
 symbols: 32
-min_trials: 60
+trials: 60
 snr_db: 15
-estimators: [closed_form, perfect, lms, rls, dual_kalman, dual_kalman_smoother]
+interpolation: symmetric
+estimators: [closed_form, perfect, lms, rls, dual_kalman]
+curves:
+  dual_kalman_smoother: {estimator: dual_kalman_smoother, interpolation: adaptive}
 sweep:
   doppler_rate: [0.005, 0.01, 0.0167, 0.03, 0.05, 0.075, 0.1]

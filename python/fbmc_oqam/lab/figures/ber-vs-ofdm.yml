@@ -1,11 +1,9 @@
-version: 1
-title: 64-QAM over ETU at 70 Hz, with a known channel
+title: 64-QAM over ETU at 70 Hz with a known channel, at equal energy for a symbol
 profile: default
 channel: ETU
 modulation: 64qam
 estimator: perfect
-min_trials: 100
-estimators: [closed_form]
+trials: 400
 curves:
   FBMC, 1 tap: {taps: 1}
   FBMC, 5 taps: {taps: 5}

@@ -1,13 +1,12 @@
-version: 1
 title: Dual Kalman QPSK through the real filter banks, by pilot count
 waveform: oqam
 profile: paper
 channel: paper
 doppler_hz: 70
 symbols: 32
-min_trials: 60
+trials: 60
 estimator: dual_kalman
-interpolation: lowpass
+interpolation: symmetric
 estimators: [closed_form, perfect]
 curves:
   128 pilots: {pilot_spacing: 16}

@@ -1,10 +1,9 @@
-version: 1
 title: Dual Kalman QPSK on the idealised model, by pilot count
 waveform: idealised
 profile: paper
-min_trials: 12
+trials: 24
 estimator: dual_kalman
-interpolation: lowpass
+interpolation: symmetric
 estimators: [closed_form, perfect]
 curves:
   128 pilots: {pilot_spacing: 16}

@@ -1,4 +1,3 @@
-version: 1
 title: Alamouti 2x2, transmit correlation 0.8, 16-QAM at rate 1/2
 waveform: ofdm_em
 transmit_antennas: 2
@@ -6,17 +5,16 @@ receive_antennas: 2
 code: in_loop
 iterations: 2
 frames: 2
-target_errors: 500
-max_trials: 100
+trials: 200
 channel_taps: 16
 memory: 0.8
 pilots: 12
 transmit_correlation: 0.8
 curves:
-  pilots_only: {schedule: pilots_only}
-  forward: {schedule: forward}
-  cyclic: {schedule: cyclic}
-  helix: {schedule: helix}
-  perfect: {baseline: perfect}
+  pilots_only: {schedule: pilots_only, legend: Pilots only}
+  forward: {schedule: forward, legend: Forward only}
+  cyclic: {schedule: cyclic, legend: Cyclic}
+  helix: {schedule: helix, legend: Helix}
+  perfect: {baseline: perfect, legend: Known channel}
 sweep:
-  snr_db: {start: 2, stop: 12, step: 2}
+  snr_db: [4, 6, 8, 10]

@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 
 from ... import _native
+from ...arrays.estimation import estimate_pilots
 from ...design import fading, receiver
 from ...design.profile import Profile, carrier_plan
-from ...estimation import estimate_pilots
-from ..plot.charts import Chart, Row, rows_of
+from ..plot.charts import ESTIMATORS_IN_WORDS, Caption, Chart, Row, rows_of
 from ..simulation import link
 
 _PAPER = Profile.named("paper")
 _RATE, _SNR_DB = 0.0167, 15
+_IN_WORDS = ESTIMATORS_IN_WORDS | {"symmetric": "Low-pass"}
 
 
 def _envelopes(title: str, profile: Profile, curves: dict[str, tuple[str, str]]) -> Chart:
@@ -23,17 +24,19 @@ def _envelopes(title: str, profile: Profile, curves: dict[str, tuple[str, str]])
     for label, (method, interpolation) in curves.items():
         channels[label] = burst.estimate(
             receiver.estimator_settings(method), receiver.equalizer_settings(profile, interpolation)
-        )[1]
+        ).channel
     rows = [
         row
         for label, channel in channels.items()
         for row in rows_of(label, carriers, np.abs(channel[-1, carriers]))
     ]
-    return Chart(title, "Subcarrier", "Envelope", rows)
+    captions = {label: Caption(_IN_WORDS.get(label, label.capitalize())) for label in curves}
+    captions["true"] = Caption("True channel", role="truth")
+    return Chart(title, "Subcarrier", "Envelope", rows, captions=captions)
 
 
 def envelope_by_estimator() -> Chart:
-    curves = {method: (method, "lowpass") for method in ("lms", "rls", "dual_kalman")}
+    curves = {method: (method, "symmetric") for method in ("lms", "rls", "dual_kalman")}
     curves["dual_kalman_smoother"] = ("dual_kalman_smoother", "adaptive")
     return _envelopes("Estimated envelope: idealised model, 1024 pilots, 15 dB", _PAPER, curves)
 
@@ -42,7 +45,7 @@ def envelope_by_interpolation() -> Chart:
     return _envelopes(
         "Dual Kalman envelope: idealised model, 256 pilots, 15 dB",
         dataclasses.replace(_PAPER, pilot_spacing=8),
-        {kind: ("dual_kalman", kind) for kind in ("linear", "spline", "lowpass")},
+        {kind: ("dual_kalman", kind) for kind in ("linear", "spline", "symmetric")},
     )
 
 
@@ -67,6 +70,11 @@ def _theory_rows(steps: Any, rate: float) -> list[Row]:
     ]
 
 
+def theory_captions(rows: list[Row]) -> dict[str, Caption]:
+    labels = {row.curve for row in rows if row.curve.startswith("theory")}
+    return {x: Caption(x.replace("theory", "Yule-Walker,"), role="theory") for x in labels}
+
+
 def ar_parameters() -> Chart:
     burst, pilots = link.idealised_burst(_PAPER, _RATE, _SNR_DB, symbols=16), _PAPER.pilot_carriers
     readings = (burst.vectors / _native.allocate(np.ones(16 * 1024), carrier_plan(_PAPER)))[
@@ -89,6 +97,5 @@ def ar_parameters() -> Chart:
                 for row in zip(steps, *quartiles, strict=True)
             ]
     rows += _theory_rows(steps, 2 * _RATE)
-    return Chart(
-        "AR(2) parameters along one symbol: idealised model, 15 dB", "Pilot", "Value", rows
-    )
+    title = "AR(2) parameters along one symbol: idealised model, 15 dB"
+    return Chart(title, "Pilot", "Value", rows, captions=theory_captions(rows))

@@ -1,18 +1,17 @@
-version: 1
-title: DVB-H at 100 km/h, QPSK
+title: DVB-H at 100 km/h, QPSK, by the pilots in a cluster
 waveform: ofdm_vsso
 measure: ser
 doppler: 0.0663
-target_errors: 500
-max_trials: 100
+trials: 100
 subcarriers: 512
 cluster_spacing: 32
 observation_length: 1
+cluster: impulse
 symbols: 32
 curves:
-  vsso: {method: vsso}
-  lmmse: {method: lmmse, cluster: impulse, observation_length: 3}
-  one tap, true channel: {baseline: one_tap}
-  perfect: {baseline: perfect}
+  vsso, alternating: {cluster: alternating, legend: "VSSO, 3 alternating"}
+  vsso: {legend: "VSSO, impulse of 3"}
+  lmmse: {method: lmmse, observation_length: 3, legend: "LMMSE, impulse of 5"}
+  perfect: {baseline: perfect, legend: Known channel}
 sweep:
-  snr_db: {start: 0, stop: 40, step: 5}
+  snr_db: [10, 20, 30, 40]

@@ -5,13 +5,22 @@ from typing import Any
 
 import numpy as np
 
+from ...arrays import waveform
 from ...design import fading, prototypes
 from ...design.profile import Profile
-from ..plot.charts import Chart, rows_of
+from ..plot.charts import Caption, Chart, rows_of
 from ..plot.spectra import spectrum
 from ..simulation import link
 
 _DOPPLER = 0.05
+_JAKES = {"simulated": Caption("Simulated"), "theory": Caption("Jakes' model", role="theory")}
+_PULSES = {
+    "phydyas": Caption("PHYDYAS"),
+    "hermite": Caption("Hermite"),
+    "iota": Caption("IOTA"),
+    "root_raised_cosine": Caption("Root raised cosine"),
+    "OFDM": Caption("Rectangle, as in OFDM"),
+}
 
 
 def _fading() -> Any:
@@ -21,10 +30,17 @@ def _fading() -> Any:
 def channel_spectrum() -> Chart:
     frequency, density = spectrum(_fading(), 2048)
     shown, inside = np.abs(frequency) < 1.5 * _DOPPLER, frequency[np.abs(frequency) < _DOPPLER]
-    jakes = -10 * np.log10(np.pi * np.sqrt(_DOPPLER**2 - inside**2))
+    jakes = 10 * np.log10(fading.jakes_density(_DOPPLER, inside))
     rows = rows_of("simulated", frequency[shown], density[shown]) + rows_of("theory", inside, jakes)
     title = f"Spectrum of the AR channel at {_DOPPLER} cycles per sample"
-    return Chart(title, "Frequency (cycles per sample)", "Density (dB)", rows, y_range=(-20, 22))
+    return Chart(
+        title,
+        "Frequency (cycles per sample)",
+        "Density (dB)",
+        rows,
+        y_range=(-20, 22),
+        captions=_JAKES,
+    )
 
 
 def channel_autocorrelation() -> Chart:
@@ -33,7 +49,7 @@ def channel_autocorrelation() -> Chart:
     rows = rows_of("simulated", lags, measured)
     rows += rows_of("theory", lags, fading.jakes_correlation(_DOPPLER, lags))
     title = f"Autocorrelation of the AR channel at {_DOPPLER} cycles per sample"
-    return Chart(title, "Lag (samples)", "Autocorrelation", rows)
+    return Chart(title, "Lag (samples)", "Autocorrelation", rows, captions=_JAKES)
 
 
 def _pulses(M: int) -> dict[str, Any]:
@@ -45,7 +61,7 @@ def prototype_impulse() -> Chart:
     M, rows = 64, []
     for name, taps in _pulses(M).items():
         rows += rows_of(name, (np.arange(taps.size) - (taps.size - 1) / 2) / M, taps * np.sqrt(M))
-    return Chart("Prototype pulses, K = 4", "Time (symbols)", "Amplitude", rows)
+    return Chart("Prototype pulses, K = 4", "Time (symbols)", "Amplitude", rows, captions=_PULSES)
 
 
 def prototype_frequency() -> Chart:
@@ -61,6 +77,7 @@ def prototype_frequency() -> Chart:
         "Gain (dB)",
         rows,
         y_range=(-110, 5),
+        captions=_PULSES,
     )
 
 
@@ -68,7 +85,7 @@ def spectrum_vs_ofdm() -> Chart:
     profile = Profile(occupied=[[-96, -1], [1, 30], [51, 96]])
     M, vectors = profile.subcarriers, link.random_vectors(profile, 2, 600, 0)[1]
     signals = {
-        "FBMC, PHYDYAS K = 4": link.transmit(profile, vectors),
+        "FBMC, PHYDYAS K = 4": waveform.synthesised(profile, vectors),
         "CP-OFDM, prefix 1/8": link.ofdm_samples(vectors, M // 8),
     }
     rows = []

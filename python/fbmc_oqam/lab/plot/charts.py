@@ -1,26 +1,45 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A figure as a picture and as a table."""
+"""A figure as pictures and as a table."""
 
-import csv
+import collections
 import dataclasses
-import io
 import itertools
+import math
 import textwrap
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator
 from numpy.typing import ArrayLike
 
-from ...files.atomic import replacing
-from . import style
+from . import style, tables
+
+MOST_LEGENDS = 24
+ESTIMATORS_IN_WORDS = {
+    "dual_kalman_smoother": "Dual Kalman smoother",
+    "dual_kalman": "Dual Kalman filter",
+    "dual_hinf": "Dual H-infinity filter",
+    "lmmse": "LMMSE",
+    "rls": "RLS",
+    "lms": "LMS",
+    "ls": "Least squares",
+    "perfect": "Known channel",
+    "closed_form": "Theory, known channel",
+}
 
 _MARKERS = "osD^vP<>X*"
-_REFERENCE = {"color": "black", "linestyle": "--", "linewidth": 1, "marker": "", "zorder": 3}
-_BASELINE = {"color": "#aaaaaa", "linewidth": 3.5, "marker": "", "zorder": 1}
-_LOOKS = {"closed_form": _REFERENCE, "theory": _REFERENCE, "perfect": _BASELINE, "true": _BASELINE}
-"""By the first word of a curve's label."""
+_DASHES = (
+    "-",
+    (0, (5, 2)),
+    (0, (1, 1.4)),
+    (0, (6, 1.5, 1, 1.5)),
+    (0, (2.5, 2.5)),
+    (0, (9, 3)),
+    (0, (4, 1.3, 1, 1.3, 1, 1.3)),
+)
 
 
 class Row(NamedTuple):
@@ -36,6 +55,16 @@ def rows_of(curve: str, x: ArrayLike, y: ArrayLike) -> list[Row]:
     return [Row(curve, float(a), float(b), float(b), float(b)) for a, b in np.broadcast(x, y)]
 
 
+class Caption(NamedTuple):
+    """How a curve is shown. Those with the same legend in different panels look alike."""
+
+    legend: str
+    panel: str = ""
+    """With none, it is in every panel."""
+    role: str = ""
+    """``theory`` is a thin black line, and ``truth`` a broad grey one behind the rest."""
+
+
 @dataclasses.dataclass
 class Chart:
     title: str
@@ -47,69 +76,142 @@ class Chart:
     marked: bool = False
     """Whether the points are few enough to mark."""
     y_range: tuple[float, float] | None = None
+    captions: Mapping[str, Caption] = dataclasses.field(default_factory=dict)
+    """By default, a curve's label is its legend."""
 
     def save(self, folder: Path, name: str) -> list[Path]:
-        table, picture = folder / f"{name}.csv", folder / f"{name}.png"
-        with replacing(table) as file:
-            file.write(self._csv().encode())
-        style.save(self._figure(), picture)
-        return [table, picture]
+        table, *pictures = (folder / f"{name}.{kind}" for kind in ("csv", "png", "pdf", "svg"))
+        tables.save(table, Row._fields, self.rows)
+        figure = self.figure()
+        for picture in pictures:
+            style.save(figure, picture)
+            figure.set_layout_engine("none")  # It is the slow part, and is done.
+        return [table, *pictures]
 
-    def _csv(self) -> str:
-        text = io.StringIO()
-        writer = csv.writer(text)
-        writer.writerow(Row._fields)
-        for curve, *numbers in self.rows:
-            # A spreadsheet would run a label that starts like a formula.
-            guard = "'" if curve.lstrip().startswith(("=", "+", "-", "@")) else ""
-            writer.writerow([guard + curve, *(f"{number:.9g}" for number in numbers)])
-        return text.getvalue()
+    def curves(self) -> dict[str, Any]:
+        """For each label, the rows x, y, low and high."""
+        grouped = itertools.groupby(self.rows, lambda row: row.curve)
+        return {label: np.array([row[1:] for row in rows]).T for label, rows in grouped}
 
-    def _figure(self) -> Any:
-        figure = style.new_figure(7, 4.2)
-        axes, labels, lines = figure.subplots(), [], []
-        is_logarithmic = self.log_y and any(row.y > 0 for row in self.rows)
-        numbers = itertools.count()
-        for label, rows in itertools.groupby(self.rows, lambda row: row.curve):
-            x, y, low, high = np.array([row[1:] for row in rows]).T
-            look = _LOOKS.get(label.partition(" ")[0].rstrip(",")) or self._look(next(numbers))
-            shown = y > 0 if is_logarithmic else np.isfinite(y)
-            lines += axes.plot(x[shown], y[shown], **look)
-            axes.fill_between(
-                x[shown], low[shown], high[shown], color=look["color"], alpha=0.15, linewidth=0
-            )
-            labels.append(textwrap.fill(textwrap.shorten(label, 90), 38))
-        axes.set(xlabel=self.x_label, ylabel=self.y_label)
-        if self.y_range:
-            axes.set_ylim(self.y_range)
-        if self.log_x:
-            axes.set_xscale("log", base=2)
-            axes.xaxis.set_major_formatter("{x:g}")
-        if is_logarithmic:
-            axes.set_yscale("log")
-            axes.grid(which="minor", axis="y", color="#f2f2f2")
-            # A wide interval must not squeeze the curves.
-            levels = [row.y for row in self.rows if row.y > 0]
-            axes.set_ylim(min(levels) / 1.4, max(levels) * 1.4)
-            if max(levels) < 30 * min(levels):
-                axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-                axes.yaxis.set_major_formatter("{x:g}")
-                axes.yaxis.set_minor_formatter("")
-        axes.set_axisbelow(True)
-        axes.set_title(textwrap.fill(self.title[:200], 88), loc="left", parse_math=False)
-        legend = axes.legend(
-            lines[:24], labels[:24], loc="upper left", bbox_to_anchor=(1, 1), frameon=False
+    def figure(self) -> Any:
+        curves = self.curves()
+        captions = self._distinct({x: self.captions.get(x, Caption(x)) for x in curves})
+        panels = list(dict.fromkeys(x.panel for x in captions.values() if x.panel)) or [""]
+        looks = self._looks({x.legend: x.role for x in captions.values()})
+        figure, all_axes, beside = _layout(len(panels), len(looks))
+        for axes, panel in zip(all_axes, panels, strict=True):
+            for label, (x, y, low, high) in curves.items():
+                if captions[label].panel in ("", panel):
+                    self._draw(axes, x, y, low, high, looks[captions[label].legend])
+            self._scale(axes)
+            axes.set_title(textwrap.shorten(panel, 44), fontsize=9, parse_math=False)
+        for axes in all_axes:
+            is_left = axes.get_subplotspec().is_first_col()
+            axes.set_xlabel(self.x_label, parse_math=False)
+            axes.set_ylabel(self.y_label * is_left)
+            axes.tick_params(labelleft=is_left)
+        figure.suptitle(
+            textwrap.fill(self.title[:200], 88), x=0.01, ha="left", fontsize=10, parse_math=False
+        )
+        shown = list(looks)[:MOST_LEGENDS]
+        legend = beside(
+            [Line2D([], [], **looks[each]) for each in shown],
+            [textwrap.fill(textwrap.shorten(each, 90), 30) for each in shown],
         )
         for text in legend.get_texts():
             text.set_parse_math(False)  # Labels are users' text.
         return figure
 
-    def _look(self, number: int) -> dict[str, Any]:
-        """Colour, marker and dashes all differ, so that curves stay apart in black and white."""
-        dashes = number // len(style.COLOURS) if self.marked else 0
+    @staticmethod
+    def _distinct(captions: dict[str, Caption]) -> dict[str, Caption]:
+        """Two curves in one panel never share a legend, and with it a look."""
+        panels = collections.defaultdict(list)
+        for each in captions.values():
+            panels[each.legend].append(each.panel)
+
+        def clashes(caption: Caption) -> bool:
+            others = panels[caption.legend]
+            return len(others) > 1 and ("" in others or others.count(caption.panel) > 1)
+
         return {
-            "color": style.COLOURS[number % len(style.COLOURS)],
-            "marker": _MARKERS[number % len(_MARKERS)] if self.marked else "",
-            "linestyle": ("-", "-.", ":")[dashes % 3],
-            "markerfacecolor": "none",
+            label: each._replace(legend=f"{each.legend} ({label})") if clashes(each) else each
+            for label, each in captions.items()
         }
+
+    def _looks(self, roles: dict[str, str]) -> dict[str, dict[str, Any]]:
+        """Colour, dashes and marker all differ, so that curves stay apart in black and white.
+        Later curves are thinner and broken, so that one beneath shows through."""
+        counts: collections.Counter[str] = collections.Counter()
+        looks = {}
+        for legend, role in roles.items():
+            n = counts[role]
+            counts[role] += 1
+            marker = _MARKERS[n % len(_MARKERS)] if self.marked else ""
+            look: dict[str, Any] = {
+                "marker": marker * (n > 0),
+                "markerfacecolor": "none",
+                "linestyle": _DASHES[n % len(_DASHES)],
+            }
+            if role == "theory":
+                look |= {"color": "black", "linewidth": 0.9, "zorder": 3}
+                look["linestyle"] = _DASHES[(n + 1) % len(_DASHES)]
+            elif role == "truth":
+                look |= {"color": ("#b4b4b4", "#808080")[n % 2], "linewidth": 3.2, "zorder": 1}
+            else:
+                look |= {"color": style.COLOURS[n % len(style.COLOURS)], "marker": marker}
+                look |= {"linewidth": 1.3 if n else 1.7, "markersize": max(7 - n, 4)}
+            looks[legend] = look
+        return looks
+
+    def _is_logarithmic(self) -> bool:
+        return self.log_y and any(row.y > 0 for row in self.rows)
+
+    def _draw(self, axes: Any, x: Any, y: Any, low: Any, high: Any, look: dict[str, Any]) -> None:
+        shown = y > 0 if self._is_logarithmic() else np.isfinite(y)
+        if shown.sum() == 1 and not look["marker"]:
+            look = look | {"marker": "_", "markersize": 14}
+        axes.plot(x[shown], y[shown], **look)
+        if (low < high).any():
+            axes.fill_between(
+                x[shown], low[shown], high[shown], color=look["color"], alpha=0.15, linewidth=0
+            )
+
+    def _scale(self, axes: Any) -> None:
+        axes.set_axisbelow(True)
+        if self.y_range:
+            axes.set_ylim(self.y_range)
+        if self.log_x:
+            axes.set_xscale("log", base=2)
+            axes.xaxis.set_major_formatter("{x:g}")
+        if self._is_logarithmic():
+            axes.set_yscale("log")
+            axes.grid(which="minor", axis="y", color="#f2f2f2")
+            # Neither a wide interval nor theory's plunge must squeeze the curves.
+            levels = [row.y for row in self.rows if row.y > 0]
+            least = min([y for y in levels if y > 1e-9] or levels)
+            axes.set_ylim(max(least, 1e-300) / 1.4, max(levels) * 1.4)
+            if max(levels) < 30 * least:
+                axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+                axes.yaxis.set_major_formatter("{x:g}")
+                axes.yaxis.set_minor_formatter("")
+
+
+def _layout(panels: int, legends: int) -> tuple[Any, list[Any], Any]:
+    """A figure, its panels, and a function that puts a legend where it covers nothing."""
+    look = {"frameon": False, "handlelength": 3.5}
+    if panels == 1:
+        figure = style.new_figure(7, max(4.2, 0.25 * min(legends, MOST_LEGENDS)))
+        axes = figure.subplots()
+        beside = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
+        return figure, [axes], lambda *entries: axes.legend(*entries, **beside, **look)
+    columns = 2 if panels in (2, 4) else 3
+    heights = [2.7] * math.ceil(panels / columns) + [
+        0.28 * math.ceil(min(legends, MOST_LEGENDS) / 3)
+    ]
+    figure = style.new_figure(7, sum(heights) + 0.7)
+    grid = figure.add_gridspec(len(heights), columns, height_ratios=heights)
+    first = figure.add_subplot(grid[0])
+    rest = [figure.add_subplot(grid[i], sharex=first, sharey=first) for i in range(1, panels)]
+    below = figure.add_subplot(grid[-1, :])
+    below.set_axis_off()
+    return figure, [first, *rest], lambda *x: below.legend(*x, loc="center", ncol=3, **look)

@@ -2,83 +2,25 @@
 """Experiment files: what they say, checked before any work starts."""
 
 import dataclasses
-import hashlib
-import json
 import math
+import warnings
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from ...design import checks, receiver, yaml_file
-from ...design.profile import NAMES, Profile
-from ..simulation.models import MEASURES, Model, fbmc, ofdm
+from ..plot.charts import Caption
+from ..simulation.models import MEASURES
+from ..simulation.own_estimator import OwnEstimator
+from . import curves, traps
+from .points import Point, StoppingRule
 
 FORMAT_VERSION = 1
 MAX_POINTS = 2000
+MAX_PANELS = 9
 
-WAVEFORMS: dict[str, type[Model]] = {
-    "oqam": fbmc.Oqam,
-    "idealised": fbmc.Idealised,
-    "cp_ofdm": fbmc.CpOfdm,
-    "ofdm_tracking": ofdm.Tracking,
-    "ofdm_vsso": ofdm.Vsso,
-    "ofdm_em": ofdm.Em,
-}
-
-
-def _fields(kind: Any) -> list[str]:
-    return [field.name for field in dataclasses.fields(kind)]
-
-
-@dataclasses.dataclass(frozen=True)
-class StoppingRule:
-    """A point ends once it has min_trials and target_errors, or else at max_trials."""
-
-    target_errors: int = 2000
-    min_trials: int = 20
-    max_trials: int = 400
-    seed: int = 0
-
-    def __post_init__(self) -> None:
-        lowest = {"target_errors": 1, "min_trials": 2, "max_trials": self.min_trials, "seed": 0}
-        for name, low in lowest.items():
-            object.__setattr__(self, name, checks.integer(name, getattr(self, name), low))
-
-    def quick(self) -> "StoppingRule":
-        return StoppingRule(min(self.target_errors, 200), 4, 6, self.seed)
-
-
-_LAYOUT_KEYS = ["version", "title", "sweep", "curves", "estimators", *_fields(StoppingRule)]
-_MODEL_KEYS = {
-    name: _fields(kind) + (_fields(Profile) if "profile" in _fields(kind) else [])
-    for name, kind in WAVEFORMS.items()
-}
-_SETTINGS = ["waveform", *sorted({key for keys in _MODEL_KEYS.values() for key in keys})]
-
-
-def _departures(settings: Any) -> Any:
-    """The fields that are not at their defaults, so that a new field changes no stored key."""
-    if not dataclasses.is_dataclass(settings):
-        return float(settings) if type(settings) is int else settings
-    values = {field: getattr(settings, field.name) for field in dataclasses.fields(settings)}
-    return {
-        field.name: _departures(value) for field, value in values.items() if value != field.default
-    }
-
-
-@dataclasses.dataclass(frozen=True)
-class Point:
-    """One place on one curve: a unit of work."""
-
-    curve: str
-    x: float
-    model: Model
-    rule: StoppingRule
-
-    @property
-    def key(self) -> str:
-        """The same for any two points that must give the same result."""
-        facts = [type(self.model).__name__, _departures(self.model), vars(self.rule)]
-        return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()[:32]
+_RULE_KEYS = curves.fields(StoppingRule)
+_LAYOUT_KEYS = ["version", "title", "sweep", "curves", "estimators", "trials", *_RULE_KEYS]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -88,11 +30,13 @@ class Experiment:
     swept: str
     measure: str
     points: list[Point]
+    captions: dict[str, Caption]
+    warnings: list[str]
 
 
-def _sweep(given: Any) -> tuple[str, list[float]]:
+def _sweep(given: Any, known: Sequence[str]) -> tuple[str, list[float]]:
     """The swept key, and its values from a list or from start, stop and step."""
-    sweep = yaml_file.settings(given, _SETTINGS, "sweep")
+    sweep = yaml_file.settings(given, known, "sweep")
     if len(sweep) != 1:
         raise ValueError(f"sweep has {len(sweep)} keys; it must have one, such as snr_db: [0, 10]")
     ((key, values),) = sweep.items()
@@ -108,84 +52,109 @@ def _sweep(given: Any) -> tuple[str, list[float]]:
     return key, sorted(set(checks.real_list(f"sweep: {key}", values).tolist()))
 
 
-def _curves(given: dict[str, Any]) -> dict[str, dict[str, Any]]:
-    """Each curve's label, and the settings in which it differs."""
-    estimators, curves = given.get("estimators", []), given.get("curves", {})
+def _only_label(given: dict[str, Any]) -> str:
+    waveform = curves.waveform_of(given)
+    if waveform == "packet":
+        return str(given.get("mcs", "packets"))
+    usual = {
+        "oqam": receiver.DEFAULT_METHOD,
+        "idealised": receiver.DEFAULT_METHOD,
+        "cp_ofdm": "perfect",
+    }
+    return str(given.get("estimator", usual.get(waveform, waveform)))
+
+
+def _curves(
+    given: dict[str, Any], known: Sequence[str], users: Mapping[str, OwnEstimator]
+) -> dict[str, dict[str, Any]]:
+    """Each curve's label, and the settings in which it differs. A user's estimator that the file
+    does not name gets a curve too."""
+    estimators, listed = given.get("estimators", []), given.get("curves", {})
     estimators = [estimators] if isinstance(estimators, str) else estimators
-    if not isinstance(estimators, list):
+    if not isinstance(estimators, (list, tuple)):
         raise ValueError(f"estimators is {checks.shown(estimators)}; it must be a list of names")
-    if not isinstance(curves, dict):
+    if not isinstance(listed, dict):
         raise ValueError(
-            f"curves is {checks.shown(curves)}; it must have 'label: settings' entries"
+            f"curves is {checks.shown(listed)}; it must have 'label: settings' entries"
         )
     found = {checks.spelling(str(name)): {"estimator": name} for name in estimators}
-    for label, settings in curves.items():
+    for label, settings in listed.items():
         if label in found:
             raise ValueError(f"curves: {label} is in estimators too; keep one")
         with checks.within(f"curves: {label}"):
-            found[label] = yaml_file.settings(settings or {}, _SETTINGS, "a curve")
-    return found or {str(given.get("estimator", receiver.DEFAULT_METHOD)): {}}
-
-
-def _profile(settings: dict[str, Any], folder: Path) -> Profile:
-    """Takes the profile, and any of its keys that stand beside it, out of the settings."""
-    base = settings.pop("profile", "default")
-    changes = {key: settings.pop(key) for key in _fields(Profile) if key in settings}
-    if isinstance(base, dict):
-        with checks.within("profile"):
-            Profile.from_dict(base)
-        return Profile.from_dict({checks.spelling(key): base[key] for key in base} | changes)
-    if checks.spelling(str(base)) in NAMES:
-        return Profile.from_dict({"base": base} | changes)
-    return Profile.from_dict(Profile.load(folder / str(base)).to_dict() | changes)
-
-
-def _waveform(settings: dict[str, Any]) -> str:
-    return checks.choice("waveform", settings.get("waveform", "oqam"), WAVEFORMS)
-
-
-def _model(shared: dict[str, Any], own: dict[str, Any], folder: Path) -> Model:
-    """Shared settings that only another curve's waveform has are left out."""
-    waveform = _waveform(shared | own)
-    known = _MODEL_KEYS[waveform]
-    yaml_file.settings(own, ["waveform", *known], f"the waveform {waveform}")
-    settings = {key: value for key, value in (shared | own).items() if key in known}
-    if "profile" in known:
-        settings["profile"] = _profile(settings, folder)
-    return WAVEFORMS[waveform](**settings)
-
-
-def load(path: Path, quick: bool = False) -> Experiment:
-    with checks.within(path):
-        given = yaml_file.settings(
-            yaml_file.read_mapping(path), _LAYOUT_KEYS + _SETTINGS, "an experiment"
+            keys = [*known, *curves.CAPTION_KEYS]
+            found[str(label)] = yaml_file.settings(settings or {}, keys, "a curve")
+    found = found or {_only_label(given): {}}
+    named = {curves.estimator_of(given | own) for own in found.values()}
+    for name in users.keys() - named & found.keys():
+        raise ValueError(
+            f"curve {name} has the name of your estimator; give it 'estimator: {name}'"
         )
-        yaml_file.check_version(given, FORMAT_VERSION)
-        if "sweep" not in given:
-            raise ValueError("sweep is missing; add one, such as 'sweep: {snr_db: [0, 10, 20]}'")
-        (swept, values), curves = _sweep(given["sweep"]), _curves(given)
-        checks.integer("the number of points", len(values) * len(curves), 1, MAX_POINTS)
-        limits = {key: given[key] for key in _fields(StoppingRule) if key in given}
-        if "max_trials" in limits and "min_trials" not in limits:
-            most = checks.integer("max_trials", limits["max_trials"], 2)
-            limits["min_trials"] = min(most, StoppingRule.min_trials)
-        rule = StoppingRule(**limits).quick() if quick else StoppingRule(**limits)
+    return found | {name: {"estimator": name} for name in users if name not in named}
 
-        shared = {key: value for key, value in given.items() if key in _SETTINGS}
-        measure = checks.choice("measure", shared.get("measure", "ber"), MEASURES)
-        waveforms = sorted({_waveform(shared | own) for own in curves.values()})
-        usable = [
-            "waveform",
-            *dict.fromkeys(key for name in waveforms for key in _MODEL_KEYS[name]),
-        ]
-        yaml_file.settings(shared, usable, f"the waveform {' or '.join(waveforms)}")
-        points = []
-        for label, own in curves.items():
+
+def _rule(given: dict[str, Any]) -> StoppingRule:
+    limits = {key: given[key] for key in _RULE_KEYS if key in given}
+    if "trials" in given:
+        for key in limits.keys() - {"seed"}:
+            raise ValueError(f"trials and {key} are both given; keep one")
+        limits["min_trials"] = limits["max_trials"] = checks.integer("trials", given["trials"], 2)
+    if "max_trials" in limits and "min_trials" not in limits:
+        most = checks.integer("max_trials", limits["max_trials"], 2)
+        limits["min_trials"] = min(most, StoppingRule.min_trials)
+    return StoppingRule(**limits)
+
+
+def parse(
+    mapping: Mapping[str, Any],
+    name: str,
+    folder: Path,
+    quick: bool = False,
+    users: Mapping[str, OwnEstimator] | None = None,
+) -> Experiment:
+    users = users or {}
+    arguments = [key for each in users.values() for key in each.keys]
+    known = [*curves.SETTINGS, *arguments]
+    given = yaml_file.settings(mapping, _LAYOUT_KEYS + known, "an experiment")
+    yaml_file.check_version(given, FORMAT_VERSION)
+    if "sweep" not in given:
+        raise ValueError("sweep is missing; add one, such as 'sweep: {snr_db: [0, 10, 20]}'")
+    (swept, values), listed = _sweep(given["sweep"], known), _curves(given, known, users)
+    checks.integer("the number of points", len(values) * len(listed), 1, MAX_POINTS)
+    rule = _rule(given).quick() if quick else _rule(given)
+
+    shared = {key: value for key, value in given.items() if key in known}
+    waveforms = sorted({curves.waveform_of(shared | own) for own in listed.values()})
+    usual = curves.WAVEFORMS[waveforms[0]].measure
+    measure = checks.choice("measure", shared.pop("measure", usual), MEASURES)
+    usable = [*dict.fromkeys(key for each in waveforms for key in curves.MODEL_KEYS[each])]
+    yaml_file.settings(shared, usable + arguments, f"the waveform {' or '.join(waveforms)}")
+    points, looks = [], {}
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        for label, own in listed.items():
+            looks[label] = {key: own.pop(key) for key in curves.CAPTION_KEYS if key in own}
             with checks.within(f"curve {label}"):
                 for key in {swept, "measure"} & own.keys():
                     raise ValueError(f"{key} is set for the curve; it belongs to an axis")
-                points += [
-                    Point(label, x, _model(shared, own | {swept: x}, path.parent), rule)
-                    for x in values
-                ]
-    return Experiment(path.stem, str(given.get("title", path.stem)), swept, measure, points)
+                for x in values:
+                    axes = {"measure": measure, swept: x}
+                    points.append(
+                        Point(label, x, curves.model(shared, own | axes, folder, users), rule)
+                    )
+    captions = curves.captions({each.curve: each.model for each in points}, looks)
+    panels = {each.panel for each in captions.values()} - {""}
+    checks.integer("the number of panels", len(panels), 0, MAX_PANELS)
+    notes = [
+        *dict.fromkeys(str(each.message) for each in caught if each.category is UserWarning),
+        *traps.idle_keys(shared, listed, swept, points),
+        *traps.idle_limits(given, measure),
+    ]
+    return Experiment(name, str(given.get("title", name)), swept, measure, points, captions, notes)
+
+
+def load(
+    path: Path, quick: bool = False, users: Mapping[str, OwnEstimator] | None = None
+) -> Experiment:
+    with checks.within(path):
+        return parse(yaml_file.read_mapping(path), path.stem, path.parent, quick, users)

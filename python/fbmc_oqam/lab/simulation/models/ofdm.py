@@ -6,13 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from .... import _native
+from ....arrays import gaussian
 from ....design import checks, modem
 from ....ofdm import em, vsso
 from ....ofdm.frames import Reception
 from ....ofdm.tracking import TrackingReceiver
 from .. import link
-from . import Model, Tally
+from . import Model, Tally, added, idle_if
 from .scoring import squared_error, wrong_bits
+
+_GIVEN = "the baseline is given the channel"
 
 
 def dent_fading(rng: np.random.Generator, rate: float, symbols: int, carriers: int) -> Any:
@@ -27,25 +31,52 @@ def dent_fading(rng: np.random.Generator, rate: float, symbols: int, carriers: i
 
 @dataclasses.dataclass
 class Tracking(TrackingReceiver, Model):
-    """Independent fading on each carrier; doppler_rate is in cycles per symbol."""
+    """Independent fading on each carrier; doppler_rate is in cycles per symbol.
+
+    One baseline tracks with correct decisions, and the other is given the channel.
+    """
 
     doppler_rate: float = 0.097
+    baseline: str = "none"
 
     def __post_init__(self) -> None:
         Model.__post_init__(self)
         TrackingReceiver.__post_init__(self)
         checks.number("doppler_rate", self.doppler_rate, 0, 0.5)
+        baselines = ("none", "correct_decisions", "perfect")
+        self.baseline = checks.choice("baseline", self.baseline, baselines)
+        if self.baseline == "perfect" and self.measure == "mse":
+            raise ValueError("baseline is perfect; it has no error to measure as mse")
+
+    def known(self) -> str:
+        return {"perfect": "channel", "correct_decisions": "symbols"}.get(self.baseline, "")
+
+    def idle_keys(self) -> dict[str, str]:
+        why = f"method is {self.method}"
+        return (
+            idle_if(True, "each carrier fades on its own", "subcarriers")
+            | idle_if(self.method != "dual_kalman", why, "order drive_forgetting")
+            | idle_if(self.method != "lms", why, "step_size")
+            | idle_if(self.method != "rls", why, "forgetting")
+            | idle_if(
+                self.baseline == "perfect",
+                _GIVEN,
+                "method order drive_forgetting step_size forgetting",
+            )
+        )
 
     def trial(self, seed: int) -> Tally:
         rng = np.random.default_rng(seed)
         channel = dent_fading(rng, self.doppler_rate, *self.frame_shape)
-        noise = link.gaussian(rng, *self.frame_shape) * np.sqrt(link.noise_variance(self.snr_db))
+        noise = gaussian(rng, *self.frame_shape) * np.sqrt(link.noise_variance(self.snr_db))
         bits = rng.integers(0, 2, self.frame_bits)
-        reception = self(self.frame(bits) * channel + noise)
+        sent, data = self.frame(bits), np.ix_(~self._is_known, self._carriers)
+        received = sent * channel + noise
+        if self.baseline == "perfect":
+            return wrong_bits(self.measure, bits, _native.decide((received / channel)[data], 2), 2)
+        reception = self._receive(received, sent if self.baseline != "none" else None)
         if self.measure == "mse":
-            return squared_error(
-                reception.channel - channel[~self._is_known][:, self._carriers].ravel()
-            )
+            return squared_error(reception.channel - channel[data].ravel())
         return wrong_bits(self.measure, bits, reception.bits, 2)
 
 
@@ -62,6 +93,14 @@ class Vsso(vsso.VssoReceiver, Model):
         Model.__post_init__(self)
         vsso.VssoReceiver.__post_init__(self)
         self.baseline = checks.choice("baseline", self.baseline, ("none", "perfect", "one_tap"))
+
+    def known(self) -> str:
+        return "channel" * (self.baseline != "none")
+
+    def idle_keys(self) -> dict[str, str]:
+        return idle_if(self.method == "lmmse", "method is lmmse", "order smoothed") | idle_if(
+            self.known(), _GIVEN, "method basis_size order smoothed"
+        )
 
     def trial(self, seed: int) -> Tally:
         bits = np.random.default_rng(seed).integers(0, 2, self.frame_bits)
@@ -105,10 +144,27 @@ class Em(em.EmReceiver, Model):
         if self.measure == "ser" and self.code != "none":
             raise ValueError(f"code is {self.code}; with a code the measure must be ber or mse")
 
+    def known(self) -> str:
+        return "channel" * (self.baseline != "none")
+
+    def idle_keys(self) -> dict[str, str]:
+        why, is_alone = f"schedule is {self.schedule}", self.blocks == 1
+        return (
+            idle_if(self.schedule in ("pilots_only", "em_mmse", "em_ls"), why, "start")
+            | idle_if(self.schedule == "pilots_only", why, "iterations")
+            | idle_if(self.transmit_antennas == 1, "there is one antenna", "transmit_correlation")
+            | idle_if(self.receive_antennas == 1, "there is one antenna", "receive_correlation")
+            | idle_if(is_alone, "there is one block", "memory pilots")
+            | idle_if(self.channel_taps == 1, "there is one tap", "decay")
+            | idle_if(not self._unmodelled.size, "rank leaves nothing out", "noise_model")
+            | idle_if(self.known(), _GIVEN, "schedule iterations start")
+            | idle_if(self.known() and self.code == "none", _GIVEN, "rank noise_model")
+        )
+
     def channel(self, rng: np.random.Generator) -> Any:
         """(blocks, receive antennas, transmit antennas, subcarriers)."""
         mixing = np.linalg.cholesky(em.antenna_correlation(self))
-        taps = mixing @ link.gaussian(rng, self.blocks, len(mixing), self.channel_taps)
+        taps = mixing @ gaussian(rng, self.blocks, len(mixing), self.channel_taps)
         for block in range(1, self.blocks):
             taps[block] = self.memory * taps[block - 1] + np.sqrt(1 - self.memory**2) * taps[block]
         return (taps @ em.tap_responses(self).T).reshape(
@@ -120,16 +176,14 @@ class Em(em.EmReceiver, Model):
         faded = np.einsum(
             "nrak,nak->nrk", np.repeat(channel, self.transmit_antennas, axis=0), self.frame(bits)
         )
-        noise = link.gaussian(rng, len(faded) + 1, *faded.shape[1:]) * np.sqrt(
+        noise = gaussian(rng, len(faded) + 1, *faded.shape[1:]) * np.sqrt(
             link.noise_variance(self.snr_db)
         )
         return faded + noise[1:], float(np.mean(np.abs(noise[0]) ** 2))
 
     def trial(self, seed: int) -> Tally:
-        tallies = [
-            self._one_frame(np.random.default_rng([seed, frame])) for frame in range(self.frames)
-        ]
-        return Tally(sum(each.amount for each in tallies), sum(each.total for each in tallies))
+        generators = (np.random.default_rng([seed, frame]) for frame in range(self.frames))
+        return added([self._one_frame(each) for each in generators])
 
     def _one_frame(self, rng: np.random.Generator) -> Tally:
         channel, bits = self.channel(rng), rng.integers(0, 2, self.frame_bits)

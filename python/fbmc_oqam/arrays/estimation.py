@@ -4,8 +4,9 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _native
-from .design import checks, receiver
+from .. import _native
+from ..design import checks, receiver
+from . import numbers
 
 
 def estimate_pilots(
@@ -50,11 +51,7 @@ def estimate_pilots(
         bound=bound,
         drive_forgetting=drive_forgetting,
     )
-    readings = np.asarray(z)
-    if readings.dtype.kind not in "iufc":
-        raise ValueError(f"z is {checks.shown(z)}; it must be an array of numbers")
-    if readings.ndim != 2:
-        raise ValueError(f"z has shape {readings.shape}; it must be (symbols, pilots)")
+    readings = numbers("z", z, 2, "(symbols, pilots)")
     if weights is None:
         estimate, error_variance, _ = _native.estimate_pilots(readings, settings)
     else:

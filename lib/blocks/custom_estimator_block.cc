@@ -1,0 +1,94 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link_blocks.h"
+
+#include "stream_block.h"
+
+namespace gr::fbmc_oqam {
+namespace {
+
+class windowed_estimator : public stream_block
+{
+public:
+    windowed_estimator(int subcarriers, int pilots, window_function estimate, int chunk,
+                       int context, const std::string& length_tag)
+        : stream_block("custom_estimator", ports(1, {subcarriers * sizeof(cfloat)}),
+                       ports(2, {subcarriers * sizeof(cfloat), pilots * sizeof(cfloat),
+                                 pilots * sizeof(float), sizeof(float)}),
+                       {1, 1}, length_tag),
+          d_width(subcarriers), d_pilots(pilots), d_chunk(chunk), d_context(context),
+          d_estimate(std::move(estimate))
+    {
+    }
+
+    int general_work(int space, gr_vector_int& available, gr_vector_const_void_star& in,
+                     gr_vector_void_star& out) override
+    {
+        try {
+            return stream_block::general_work(space, available, in, out);
+        } catch (
+            const std::exception& error) { // The scheduler would wait for this thread for ever.
+            d_logger->error("{}", error.what());
+            return WORK_DONE;
+        }
+    }
+
+private:
+    size_t waiting() const { return d_vectors.size() / d_width - d_past; }
+
+    void process(size_t count) override
+    {
+        std::copy_n(input<cfloat>(0), count * d_width, d_vectors.extend(count * d_width));
+        while (waiting() > d_chunk + d_context)
+            emit(d_chunk, d_context);
+    }
+    void finish() override
+    {
+        if (!is_discarding() && waiting() > 0)
+            emit(waiting(), 0);
+        d_vectors.clear();
+        d_past = 0;
+    }
+
+    void emit(size_t count, size_t ahead)
+    {
+        const size_t rows = d_past + count + ahead;
+        d_estimates.resize(rows * d_pilots);
+        d_errors.resize(rows * d_pilots);
+        d_noise.resize(rows);
+        d_estimate(d_vectors.data(), rows, d_estimates.data(), d_errors.data(), d_noise.data());
+        write(0, d_vectors.data(), d_width, count);
+        write(1, d_estimates.data(), d_pilots, count);
+        write(2, d_errors.data(), d_pilots, count);
+        write(3, d_noise.data(), 1, count);
+        const size_t done = d_past + count;
+        d_past = std::min(done, d_context);
+        d_vectors.drop((done - d_past) * d_width);
+    }
+    template <class T>
+    void write(size_t port, const T* window, size_t width, size_t count)
+    {
+        if (T* to = output<T>(port, count))
+            std::copy_n(window + d_past * width, count * width, to);
+    }
+
+    const size_t d_width, d_pilots, d_chunk, d_context;
+    const window_function d_estimate;
+    /// The first d_past of them have left already.
+    dsp::sliding_buffer<cfloat> d_vectors;
+    size_t d_past = 0;
+    std::vector<cfloat> d_estimates;
+    std::vector<float> d_errors, d_noise;
+};
+
+} // namespace
+
+gr::block_sptr custom_estimator(int subcarriers, int pilots, window_function estimate, int chunk,
+                                int context, const std::string& length_tag)
+{
+    dsp::require(chunk >= 1 && context >= 0, "chunk is ", chunk, " and context is ", context,
+                 "; they must be at least 1 and 0");
+    return gnuradio::make_block_sptr<windowed_estimator>(subcarriers, pilots, std::move(estimate),
+                                                         chunk, context, length_tag);
+}
+
+} // namespace gr::fbmc_oqam

@@ -1,0 +1,46 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The packet modem."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..design import checks, modem, receiver
+from ..design.profile import Profile
+from . import Complex, numbers
+
+
+def packets_to_samples(
+    profile: Profile,
+    packets: Iterable[bytes],
+    mcs: str = modem.DEFAULT_MCS,
+    *,
+    frame_symbols: int | None = None,
+    pilots: str = modem.PILOTS[0],
+) -> Complex:
+    """Frames back to back, as ``packet_transmitter`` sends packets that are all waiting."""
+    if isinstance(packets, (bytes, bytearray, str)) or not isinstance(packets, Iterable):
+        raise ValueError(f"packets is {checks.shown(packets)}; it must be a list of bytes objects")
+    waiting = list(packets)
+    for index, packet in enumerate(waiting):
+        if not isinstance(packet, (bytes, bytearray)) or not 1 <= len(packet) <= modem.MAX_PAYLOAD:
+            raise ValueError(
+                f"packets[{index}] is {checks.shown(packet)}; it must be 1 to "
+                f"{modem.MAX_PAYLOAD} bytes"
+            )
+    modulator = modem.modulator(profile, frame_symbols=frame_symbols, pilots=pilots)
+    frames = modem.frames(modulator, map(bytes, waiting), modem.checked_mcs(mcs))
+    return np.concatenate([np.zeros(0, np.complex64), *frames])
+
+
+def samples_to_packets(
+    profile: Profile, samples: ArrayLike, method: str = receiver.DEFAULT_METHOD, *, taps: int = 1
+) -> list[bytes]:
+    """The packets that ``packet_receiver`` finds intact, in one row of samples, or in a row for
+    each of two antennas."""
+    rows = np.atleast_2d(numbers("samples", samples))
+    if rows.ndim != 2 or len(rows) not in (1, 2):
+        raise ValueError(f"samples has shape {rows.shape}; it must be one row, or two")
+    demodulator = modem.demodulator(profile, method, taps, threads=1, antennas=len(rows))
+    return [each["payload"] for each in demodulator.push(rows) + demodulator.finish()]
