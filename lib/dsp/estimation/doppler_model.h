@@ -48,7 +48,7 @@ public:
     }
 
 private:
-    static constexpr size_t most_floats = 1 << 21;
+    static constexpr size_t most_floats = 1 << 18;
     std::map<std::pair<int, int>, slepian_basis> d_bases;
     size_t d_floats = 0;
 };
