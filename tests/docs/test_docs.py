@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The commands and the code in the docs, run page by page.
 
-A YAML block whose first line is a comment with a file's name is saved under that name. Blocks
+A block whose first line is a comment with a file's name is saved under that name. Blocks
 marked as text install things or take minutes, and are covered by `./run test-install`.
 """
 
@@ -58,9 +58,9 @@ def test_what_a_page_shows_works(page, tmp_path, monkeypatch):
     (tmp_path / "photo.jpg").write_bytes(bytes(range(256)) * 20)
     for kind, text in fenced(page):
         assert kind in ("sh", "python", "yaml", "text")
-        if kind == "yaml":
-            (tmp_path / text.split()[1]).write_text(text)
-        elif kind == "python":
+        if named := re.match(r"# (\w+\.(yml|py))\n", text):
+            (tmp_path / named[1]).write_text(text)
+        if kind == "python":
             done = subprocess.run([sys.executable, "-c", text], capture_output=True, text=True)
             assert done.returncode == 0, done.stderr
         elif kind == "sh" and re.search("fbmc-oqam rx .* --(uhd|soapy)", text):
