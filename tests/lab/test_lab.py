@@ -232,7 +232,8 @@ def assert_fit_to_print(chart):
     for panel in axes:
         looks = [(x.get_color(), x.get_marker(), x._unscaled_dash_pattern) for x in panel.lines]
         assert len(set(map(repr, looks))) == len(looks) <= 8
-    assert not any("_" in text.get_text() for text in axes[-1].get_legend().get_texts())
+    (legend,) = filter(None, (each.get_legend() for each in axes))
+    assert not any("_" in text.get_text() for text in legend.get_texts())
 
 
 @pytest.mark.parametrize("name", figures.EXPERIMENTS)

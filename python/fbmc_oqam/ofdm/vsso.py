@@ -34,9 +34,8 @@ class VssoReceiver:
         symbols: In a frame.
         cluster_spacing: Subcarriers from one cluster's centre to the next.
         observation_length: Pilots observed in each cluster; odd.
-        cluster: ``alternating`` signs, which put the pilots' energy in the middle of the symbol
-            and suit the Kalman filters; or ``impulse``, one strong pilot among zeros, which shows
-            the change within a single symbol and suits ``lmmse``.
+        cluster: ``alternating`` signs, which put the pilots' energy in the middle of the symbol;
+            or ``impulse``, one strong pilot among zeros, with which every method does better.
         powers_db: What is assumed of the paths, which are a sample apart from delay 0 on.
         doppler: What is assumed of the fading, in subcarrier spacings.
         basis_size: Coefficients of each polynomial.

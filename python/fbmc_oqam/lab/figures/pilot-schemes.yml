@@ -7,7 +7,8 @@ symbols: 512
 trials: 30
 # Each panel's known channel has the scheme that leaves the most power to the data.
 curves:
-  comb: {pilot_pattern: comb, legend: Comb}
+  perfect: {estimator: perfect, panel: Comb, legend: Known channel}
+  comb: {pilot_pattern: comb, panel: Comb, legend: Comb}
   perfect, block: {estimator: perfect, pilot_pattern: block, cancellation: two_auxiliary, panel: Block, legend: Known channel}
   block, one auxiliary: {pilot_pattern: block, cancellation: one_auxiliary, panel: Block, legend: One auxiliary}
   block, two auxiliary: {pilot_pattern: block, cancellation: two_auxiliary, panel: Block, legend: Two auxiliary}

@@ -98,8 +98,9 @@ class Chart:
         captions = self._distinct({x: self.captions.get(x, Caption(x)) for x in curves})
         panels = list(dict.fromkeys(x.panel for x in captions.values() if x.panel)) or [""]
         looks = self._looks({x.legend: x.role for x in captions.values()})
-        figure, all_axes, beside = _layout(len(panels), len(looks))
-        for axes, panel in zip(all_axes, panels, strict=True):
+        ratios = self._ratios(curves, captions) if len(panels) == 1 else {}
+        figure, all_axes, beside = _layout(len(panels), len(looks), bool(ratios))
+        for axes, panel in zip(all_axes, panels, strict=False):
             for label, (x, y, low, high) in curves.items():
                 if captions[label].panel in ("", panel):
                     self._draw(axes, x, y, low, high, looks[captions[label].legend])
@@ -107,9 +108,19 @@ class Chart:
             axes.set_title(textwrap.shorten(panel, 44), fontsize=9, parse_math=False)
         for axes in all_axes:
             is_left = axes.get_subplotspec().is_first_col()
-            axes.set_xlabel(self.x_label, parse_math=False)
+            axes.set_xlabel(
+                textwrap.fill(self.x_label, 70 if len(panels) < 3 else 26), parse_math=False
+            )
             axes.set_ylabel(self.y_label * is_left)
             axes.tick_params(labelleft=is_left)
+        if ratios:
+            for label, (x, ratio) in ratios.items():
+                self._draw(all_axes[1], x, ratio, ratio, ratio, looks[captions[label].legend])
+            all_axes[0].set_xlabel("")
+            low, high = all_axes[1].get_ylim()
+            least = min(ratio.min() for _, ratio in ratios.values())
+            all_axes[1].set_ylim(max(low, least - 0.06), min(high, 2.5))
+            all_axes[1].set_ylabel("Over the known channel's")
         figure.suptitle(
             textwrap.fill(self.title[:200], 88), x=0.01, ha="left", fontsize=10, parse_math=False
         )
@@ -121,6 +132,20 @@ class Chart:
         for text in legend.get_texts():
             text.set_parse_math(False)  # Labels are users' text.
         return figure
+
+    def _ratios(self, curves: dict[str, Any], captions: dict[str, Caption]) -> dict[str, Any]:
+        """Each curve over the known channel's, for a close-up where they hide each other."""
+        truths = [curves[label][1] for label, each in captions.items() if each.role == "truth"]
+        if not (self.log_y and len(truths) == 1 and (truths[0] > 0).all()):
+            return {}
+        ratios = {
+            label: (x, y / truths[0])
+            for label, (x, y, *_) in curves.items()
+            if captions[label].role != "theory"
+        }
+        usual = sorted(np.median(ratio) for _, ratio in ratios.values())
+        is_crowded = any(b < 1.1 * a < 2.5 for a, b in itertools.pairwise(usual))
+        return ratios if is_crowded else {}
 
     @staticmethod
     def _distinct(captions: dict[str, Caption]) -> dict[str, Caption]:
@@ -196,14 +221,17 @@ class Chart:
                 axes.yaxis.set_minor_formatter("")
 
 
-def _layout(panels: int, legends: int) -> tuple[Any, list[Any], Any]:
+def _layout(panels: int, legends: int, has_close_up: bool) -> tuple[Any, list[Any], Any]:
     """A figure, its panels, and a function that puts a legend where it covers nothing."""
     look = {"frameon": False, "handlelength": 3.5}
     if panels == 1:
-        figure = style.new_figure(7, max(4.2, 0.25 * min(legends, MOST_LEGENDS)))
-        axes = figure.subplots()
+        heights = [max(4.2, 0.25 * min(legends, MOST_LEGENDS)), *[2.2] * has_close_up]
+        figure = style.new_figure(7, sum(heights) - 0.8 * has_close_up)
+        axes = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[
+            :, 0
+        ]
         beside = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
-        return figure, [axes], lambda *entries: axes.legend(*entries, **beside, **look)
+        return figure, list(axes), lambda *entries: axes[0].legend(*entries, **beside, **look)
     columns = 2 if panels in (2, 4) else 3
     heights = [2.7] * math.ceil(panels / columns) + [
         0.28 * math.ceil(min(legends, MOST_LEGENDS) / 3)
