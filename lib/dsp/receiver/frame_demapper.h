@@ -19,6 +19,9 @@ struct receiver_settings {
     int antennas = 1;
     /// The most times that format 2 estimates the channel again from decoded symbols.
     int retries = 0;
+
+    static constexpr int usual_retries = 3;
+    static int usual_threads(double sample_rate) { return sample_rate > 15e6 ? 2 : 1; }
 };
 
 /// The stages from a frame's samples to soft bits, for one format and one kind of pilots.

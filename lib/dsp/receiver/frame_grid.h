@@ -13,6 +13,9 @@ namespace gr::fbmc_oqam::dsp {
 
 /// What the receiver saw of a frame, for displays.
 struct frame_view {
+    /// Symbols that are enough for a display.
+    static constexpr size_t most_shown = 2048;
+
     /// The payload's equalized symbols.
     aligned_vector<cfloat> symbols;
     /// At the occupied subcarriers, where the payload starts: for each antenna in turn.

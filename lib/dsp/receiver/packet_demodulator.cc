@@ -6,6 +6,8 @@ namespace {
 
 /// Samples stored at a time, so that they are still in the cache when they are searched.
 constexpr size_t piece = 8192;
+/// Frames that span more samples than this keep the threads busy with only one of them waiting.
+constexpr int64_t long_span = 1 << 19;
 
 const receiver_settings& checked(const receiver_settings& settings)
 {
@@ -20,10 +22,9 @@ const receiver_settings& checked(const receiver_settings& settings)
 
 packet_demodulator::packet_demodulator(const carrier_plan& plan, const receiver_settings& settings)
     : d_formats(plan), d_samples(checked(settings).antennas),
-      d_finder(d_formats, settings.antennas), d_lanes(settings.threads)
+      d_finder(d_formats, settings.antennas), d_payloads(d_formats, settings),
+      d_ways_back(d_payloads.capacity()), d_depth(d_payloads.capacity())
 {
-    for (lane& each : d_lanes)
-        each.worker = std::make_unique<payload_worker>(d_formats, settings);
     restart(0);
 }
 
@@ -55,7 +56,7 @@ int64_t packet_demodulator::needed() const
 void packet_demodulator::search(const listener& deliver)
 {
     // Whether the waiting frame counts depends on those before it.
-    if (d_waiting && d_pending > 0)
+    if (d_waiting && is_decoding())
         return settle(deliver);
     const auto outcome = d_finder.step(d_samples);
     d_counters.headers_failed += outcome == frame_finder::outcome::no_header;
@@ -70,19 +71,24 @@ void packet_demodulator::search(const listener& deliver)
     d_counters_then = d_counters;
 }
 
+bool packet_demodulator::has_room() const
+{
+    const size_t pending = d_payloads.size();
+    return pending < d_depth && (pending <= d_payloads.threads() ||
+                                 waiting_end() - d_ways_back[d_oldest].inside < long_span);
+}
+
 void packet_demodulator::read_payload(const listener& deliver)
 {
-    if (d_pending == d_lanes.size())
+    if (!has_room())
         return settle(deliver);
-    lane& next = d_lanes[(d_oldest + d_pending++) % d_lanes.size()];
-    next.inside = d_waiting->inside;
-    next.end = waiting_end();
     forget_headers_since(d_counters_then);
-    next.counters = d_counters;
-    next.worker->start(d_samples, d_waiting->place, d_waiting->header, next.end);
+    const way_back& next = d_ways_back[(d_oldest + d_payloads.size()) % d_ways_back.size()] = {
+        d_waiting->inside, waiting_end(), d_counters};
+    d_payloads.push(d_samples, d_waiting->place, d_waiting->header, next.end);
     d_finder.search_from(std::max(next.end, next.inside - d_formats[1].plan.subcarriers));
     d_waiting.reset();
-    if (d_lanes.size() == 1)
+    if (d_payloads.threads() == 1)
         settle(deliver);
 }
 
@@ -97,17 +103,15 @@ void packet_demodulator::forget_headers_since(const packet_counters& then)
 /// found since is dropped and its inside is searched.
 void packet_demodulator::settle(const listener& deliver)
 {
-    const auto take = [this]() -> lane& {
-        --d_pending;
-        return d_lanes[std::exchange(d_oldest, (d_oldest + 1) % d_lanes.size())];
-    };
-    lane& oldest = take();
-    const received_frame& frame = oldest.worker->wait();
+    const way_back& oldest =
+        d_ways_back[std::exchange(d_oldest, (d_oldest + 1) % d_ways_back.size())];
+    const received_frame& frame = d_payloads.pop();
+    d_depth = std::min(d_depth + 1, d_payloads.capacity());
     d_counters.packets_ok += frame.packets.size();
     d_counters.packets_failed += frame.packets_lost();
     if (frame.packets_lost() > 0) {
-        while (d_pending > 0)
-            take().worker->wait();
+        d_payloads.clear();
+        d_depth = d_payloads.threads();
         forget_headers_since(oldest.counters);
         d_failed_until = std::max(d_failed_until, oldest.end);
         d_waiting.reset();
@@ -122,12 +126,12 @@ void packet_demodulator::advance(const listener& deliver, bool waits)
     while (true) {
         if (needed() <= position())
             is_searching() ? search(deliver) : read_payload(deliver);
-        else if (d_pending > 0 && (waits || d_lanes[d_oldest].worker->is_done()))
+        else if (is_decoding() && (waits || d_payloads.is_ready()))
             settle(deliver);
         else
             break;
     }
-    const int64_t earliest = d_pending > 0 ? d_lanes[d_oldest].inside
+    const int64_t earliest = is_decoding() ? d_ways_back[d_oldest].inside
                              : d_waiting   ? d_waiting->inside
                                            : d_finder.position();
     for (sample_store& antenna : d_samples)
@@ -146,7 +150,8 @@ void packet_demodulator::execute(per_antenna<const cfloat*> samples, size_t coun
 
 void packet_demodulator::wait(std::chrono::microseconds time, const listener& deliver)
 {
-    d_lanes[d_oldest].worker->wait_for(time);
+    if (is_decoding())
+        d_payloads.is_ready(time);
     advance(deliver, false);
 }
 

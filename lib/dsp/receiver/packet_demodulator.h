@@ -2,7 +2,7 @@
 #pragma once
 
 #include "frame_finder.h"
-#include "payload_worker.h"
+#include "payload_queue.h"
 
 namespace gr::fbmc_oqam::dsp {
 
@@ -42,7 +42,7 @@ public:
     /// Calls `deliver`, in order, for each frame that these samples complete, whole or not.
     /// With several threads, the last few may be left for a later call.
     void execute(per_antenna<const cfloat*> samples, size_t count, const listener& deliver);
-    bool is_decoding() const { return d_pending > 0; }
+    bool is_decoding() const { return d_payloads.size() > 0; }
     /// Gives those a little time, and delivers any that are done.
     void wait(std::chrono::microseconds time, const listener& deliver);
     /// The stream ends, or breaks off, here: decodes what can be, as if silence followed.
@@ -54,9 +54,8 @@ public:
     const packet_counters& counters() const { return d_counters; }
 
 private:
-    /// A worker, and what is needed to go back if its frame fails.
-    struct lane {
-        std::unique_ptr<payload_worker> worker;
+    /// What is needed to go back if a frame that is being decoded fails.
+    struct way_back {
         int64_t inside = 0, end = 0;
         packet_counters counters;
     };
@@ -70,14 +69,18 @@ private:
     bool is_searching() const;
     void forget_headers_since(const packet_counters& then);
     void search(const listener& deliver);
+    bool has_room() const;
     void read_payload(const listener& deliver);
 
     const air_formats d_formats;
     antenna_samples d_samples;
     frame_finder d_finder;
-    /// A ring, in which d_pending lanes from d_oldest on are at work.
-    std::vector<lane> d_lanes;
-    size_t d_oldest = 0, d_pending = 0;
+    payload_queue d_payloads;
+    /// A ring with one for each of those, from d_oldest on.
+    std::vector<way_back> d_ways_back;
+    size_t d_oldest = 0;
+    /// The most that are started in the hope that the oldest is intact. It falls when one is not.
+    size_t d_depth;
     packet_counters d_counters;
 
     /// A frame whose payload has not been started on, and the counters when it was found.

@@ -1,80 +1,133 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "payload_worker.h"
+#include "payload_queue.h"
 
 namespace gr::fbmc_oqam::dsp {
+namespace {
 
-payload_worker::payload_worker(const air_formats& formats, const receiver_settings& settings)
-    : d_decoder(formats, settings), d_samples(settings.antennas)
+constexpr size_t jobs_per_thread = 4;
+
+} // namespace
+
+payload_queue::payload_queue(const air_formats& formats, const receiver_settings& settings)
+    : d_jobs(settings.threads > 1 ? jobs_per_thread * settings.threads : 1)
 {
-    if (settings.threads > 1)
-        d_thread = std::thread(&payload_worker::serve, this);
+    for (int i = 0; i < settings.threads; ++i)
+        d_decoders.emplace_back(formats, settings);
+    for (job& each : d_jobs)
+        each.samples.resize(settings.antennas);
+    try {
+        for (size_t i = 0; threads() > 1 && i < threads(); ++i)
+            d_threads.emplace_back(&payload_queue::serve, this, std::ref(d_decoders[i]));
+    } catch (...) {
+        close();
+        throw;
+    }
 }
 
-payload_worker::~payload_worker()
+payload_queue::~payload_queue() { close(); }
+
+void payload_queue::close()
 {
-    if (!d_thread.joinable())
-        return;
     {
         const std::scoped_lock lock(d_mutex);
         d_is_closing = true;
     }
-    d_changed.notify_all();
-    d_thread.join();
+    d_has_work.notify_all();
+    for (std::thread& each : d_threads)
+        each.join();
 }
 
-void payload_worker::start(const antenna_samples& samples, const frame_place& place,
-                           const frame_header& header, int64_t limit)
+void payload_queue::push(const antenna_samples& samples, const frame_place& place,
+                         const frame_header& header, int64_t limit)
 {
-    if (!d_thread.joinable()) {
-        d_frame = &d_decoder.execute(samples, place, header, limit);
+    if (d_threads.empty()) {
+        d_frame = &d_decoders[0].execute(samples, place, header, limit);
+        ++d_end;
         return;
     }
+    job& next = job_at(d_end);
     for (size_t antenna = 0; antenna < samples.size(); ++antenna)
-        d_samples[antenna].assign(samples[antenna], place.start - frame_reader::look_back, limit);
-    d_place = place;
-    d_header = header;
+        next.samples[antenna].assign(samples[antenna], place.start - frame_reader::look_back,
+                                     limit);
+    next.place = place;
+    next.header = header;
     {
         const std::scoped_lock lock(d_mutex);
-        d_is_busy = true;
+        next.is_done = false;
+        ++d_end;
     }
-    d_changed.notify_all();
+    d_has_work.notify_one();
 }
 
-void payload_worker::wait_for(std::chrono::microseconds time)
+bool payload_queue::is_ready(std::chrono::microseconds time)
 {
+    const auto is_done = [this] { return d_threads.empty() || job_at(d_first).is_done; };
     std::unique_lock lock(d_mutex);
-    d_changed.wait_for(lock, time, [this] { return !d_is_busy; });
+    return is_done() || (time.count() > 0 && d_has_result.wait_for(lock, time, is_done));
 }
 
-const received_frame& payload_worker::wait()
+const received_frame& payload_queue::pop()
 {
-    if (d_is_busy) {
-        std::unique_lock lock(d_mutex);
-        d_changed.wait(lock, [this] { return !d_is_busy; });
-    }
-    if (d_failure)
-        std::rethrow_exception(std::exchange(d_failure, nullptr));
-    return *d_frame;
+    job& oldest = job_at(d_first++);
+    if (d_threads.empty())
+        return *d_frame;
+    std::unique_lock lock(d_mutex);
+    d_has_result.wait(lock, [&] { return oldest.is_done; });
+    if (oldest.failure)
+        std::rethrow_exception(oldest.failure);
+    return oldest.frame;
 }
 
-void payload_worker::serve()
+void payload_queue::clear()
+{
+    if (size() == 0)
+        return;
+    std::unique_lock lock(d_mutex);
+    for (d_end = d_next; d_first < d_end; ++d_first)
+        d_has_result.wait(lock, [this] { return job_at(d_first).is_done; });
+}
+
+void payload_queue::job::keep(const received_frame& decoded)
+{
+    static_cast<frame_facts&>(frame) = decoded;
+    const frame_view& view = decoded.view;
+    frame.view.symbols.assign(view.symbols.begin(),
+                              view.symbols.begin() +
+                                  std::min(view.symbols.size(), view.most_shown));
+    frame.view.channel = view.channel;
+    frame.view.noise = view.noise;
+    frame.view.snr = view.snr;
+
+    bytes.clear();
+    for (const packet_view packet : decoded.packets)
+        bytes.insert(bytes.end(), packet.bytes, packet.bytes + packet.size);
+    frame.packets = decoded.packets;
+    const uint8_t* next = bytes.data();
+    for (packet_view& packet : frame.packets)
+        packet.bytes = std::exchange(next, next + packet.size);
+}
+
+void payload_queue::serve(payload_decoder& decoder)
 {
     const simd::no_denormals fast;
     while (true) {
         std::unique_lock lock(d_mutex);
-        d_changed.wait(lock, [this] { return d_is_busy || d_is_closing; });
+        d_has_work.wait(lock, [this] { return d_next < d_end || d_is_closing; });
         if (d_is_closing)
             return;
+        job& mine = job_at(d_next++);
         lock.unlock();
+        mine.failure = nullptr;
         try {
-            d_frame = &d_decoder.execute(d_samples, d_place, d_header, d_samples[0].end());
+            mine.keep(
+                decoder.execute(mine.samples, mine.place, mine.header, mine.samples[0].end()));
         } catch (...) {
-            d_failure = std::current_exception();
+            mine.failure = std::current_exception();
         }
         lock.lock();
-        d_is_busy = false;
+        mine.is_done = true;
         lock.unlock();
-        d_changed.notify_all();
+        d_has_result.notify_one();
     }
 }
 

@@ -3,43 +3,66 @@
 
 #include "payload_decoder.h"
 
-#include <atomic>
 #include <condition_variable>
+#include <deque>
 #include <mutex>
 #include <thread>
 
 namespace gr::fbmc_oqam::dsp {
 
-/// A payload decoder that works either at once, or in a thread of its own.
-class payload_worker
+/// Payloads that are being decoded: at once, or by threads that each take the next that waits.
+///
+/// It holds several for each thread. With only one, a thread that finishes stands idle until the
+/// caller has been woken, has delivered its frame and has found another.
+class payload_queue
 {
 public:
-    payload_worker(const air_formats& formats, const receiver_settings& settings);
-    ~payload_worker();
+    payload_queue(const air_formats& formats, const receiver_settings& settings);
+    ~payload_queue();
 
-    /// The samples may change as soon as this returns.
-    void start(const antenna_samples& samples, const frame_place& place, const frame_header& header,
-               int64_t limit);
-    bool is_done() const { return !d_is_busy; }
-    void wait_for(std::chrono::microseconds time);
-    /// The frame is valid until the next start(). Throws whatever the decoder threw.
-    const received_frame& wait();
+    size_t threads() const { return d_decoders.size(); }
+    size_t capacity() const { return d_jobs.size(); }
+    size_t size() const { return d_end - d_first; }
+
+    /// There must be room. The samples may change as soon as this returns.
+    void push(const antenna_samples& samples, const frame_place& place, const frame_header& header,
+              int64_t limit);
+    /// Whether the oldest is decoded, or is within this time.
+    bool is_ready(std::chrono::microseconds time = {});
+    /// Waits for the oldest. It is valid until the next push(). Throws what the decoder threw.
+    const received_frame& pop();
+    void clear();
 
 private:
-    void serve();
+    struct job {
+        antenna_samples samples;
+        frame_place place;
+        frame_header header;
+        bool is_done = false;
+        std::exception_ptr failure;
+        /// With its packets in `bytes`, and only the symbols that a display shows.
+        received_frame frame;
+        std::vector<uint8_t> bytes;
 
-    payload_decoder d_decoder;
-    antenna_samples d_samples;
-    frame_place d_place;
-    frame_header d_header;
+        void keep(const received_frame& decoded);
+    };
+
+    job& job_at(uint64_t number) { return d_jobs[number % d_jobs.size()]; }
+    void serve(payload_decoder& decoder);
+    void close();
+
+    std::deque<payload_decoder> d_decoders;
+    std::vector<job> d_jobs;
+    /// Without threads.
     const received_frame* d_frame = nullptr;
-    std::exception_ptr d_failure;
 
+    /// Guards is_done and the rest. Only the caller changes d_first and d_end.
     std::mutex d_mutex;
-    std::condition_variable d_changed;
-    std::atomic<bool> d_is_busy{false};
+    std::condition_variable d_has_work, d_has_result;
+    /// Jobs by number: the oldest, the first that no thread has taken, and the next to come.
+    uint64_t d_first = 0, d_next = 0, d_end = 0;
     bool d_is_closing = false;
-    std::thread d_thread;
+    std::vector<std::thread> d_threads;
 };
 
 } // namespace gr::fbmc_oqam::dsp

@@ -44,21 +44,22 @@ void subcarrier_turner::execute(cfloat* vectors, size_t rows, double carrier_off
         else
             fill(d_phasors, pi * carrier_offset * first, pi * clock_offset * first);
         simd::run([=, phasors = d_phasors.data(), steps = d_steps.data()](auto unit) {
-            for (size_t row = first; row < std::min(first + stretch, rows); ++row) {
-                cfloat* vector = vectors + row * size;
-                size_t k = 0;
-                for (; k + unit.width / 2 <= size; k += unit.width / 2) {
-                    const auto phasor = unit.load(as_floats(phasors + k));
-                    unit.store(as_floats(vector + k),
-                               unit.times(unit.load(as_floats(vector + k)), phasor));
-                    unit.store(as_floats(phasors + k),
-                               unit.times(phasor, unit.load(as_floats(steps + k))));
+            for (size_t row = first; row < std::min(first + stretch, rows); ++row)
+                for (const index_run band : d_plan.bands) {
+                    cfloat* vector = vectors + row * size;
+                    int k = band.first;
+                    for (; k + unit.width / 2 <= band.end(); k += unit.width / 2) {
+                        const auto phasor = unit.load(as_floats(phasors + k));
+                        unit.store(as_floats(vector + k),
+                                   unit.times(unit.load(as_floats(vector + k)), phasor));
+                        unit.store(as_floats(phasors + k),
+                                   unit.times(phasor, unit.load(as_floats(steps + k))));
+                    }
+                    for (; k < band.end(); ++k) {
+                        vector[k] *= phasors[k];
+                        phasors[k] *= steps[k];
+                    }
                 }
-                for (; k < size; ++k) {
-                    vector[k] *= phasors[k];
-                    phasors[k] *= steps[k];
-                }
-            }
         });
     }
 }
