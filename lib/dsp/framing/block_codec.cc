@@ -50,6 +50,54 @@ void for_each_bit(int bits_per_symbol, size_t symbols, Use use)
     });
 }
 
+/// Cell i is (first + i) stride, modulo size.
+void interleave(size_t first, size_t stride, uint32_t size, std::vector<uint32_t>& cells)
+{
+    constexpr size_t lanes = 32;
+    const size_t count = cells.size();
+    for (size_t i = 0; i < std::min(lanes, count); ++i)
+        cells[i] = (first + i) * stride % size;
+    simd::run([=, at = cells.data(), step = uint32_t(lanes * stride % size)](auto) {
+#pragma omp simd safelen(lanes)
+        for (size_t i = lanes; i < count; ++i)
+            at[i] = std::min(at[i - lanes] + step, at[i - lanes] + step - size);
+    });
+}
+
+/// Reads a stretch in order, which the memory does far faster than in the interleaver's order.
+template <class T>
+void prefetch(const T* first, size_t count)
+{
+    for (size_t i = 0; i < count; i += 64 / sizeof(T))
+        __builtin_prefetch(first + i, 0, 2);
+}
+
+/// Writes the soft bits of some symbols in the order of for_each_bit(), four symbols at a time.
+template <int Levels>
+void transpose(const float* soft_bits, const uint32_t* places, size_t symbols, float* as_sent)
+{
+    using four = simd::unit<4>;
+    constexpr int width = 2 * Levels;
+    const auto row_of = [=](int bit) {
+        return as_sent + (bit % Levels * 2 + bit / Levels) * symbols;
+    };
+    size_t symbol = 0;
+    if constexpr (width >= 4)
+        for (; symbol + 4 <= symbols; symbol += 4)
+            for (int part = 0; part < (width > 4 ? 2 : 1); ++part) {
+                const int first = part * (width - 4);
+                four::vector rows[4];
+                for (int i = 0; i < 4; ++i)
+                    rows[i] = four::load(soft_bits + size_t(places[symbol + i]) * width + first);
+                four::transpose(rows);
+                for (int i = 0; i < 4; ++i)
+                    four::store(row_of(first + i) + symbol, rows[i]);
+            }
+    for (; symbol < symbols; ++symbol)
+        for (int bit = 0; bit < width; ++bit)
+            row_of(bit)[symbol] = soft_bits[size_t(places[symbol]) * width + bit];
+}
+
 /// In bits, if the ratios are true.
 float information(const float* ratios, size_t count)
 {
@@ -105,17 +153,18 @@ void block_codec::for_each_block(const block_layout& layout, index_run groups,
                      size = layout.first_cell(end) - origin, stride = stride_for(size);
         if (d_scrambler.size() < size * layout.bits_per_symbol)
             d_scrambler = pseudo_random_bits(2 * size * layout.bits_per_symbol);
+        const auto place_of = [&](size_t cell) { return int(d_pilots ? d_cells[cell] : cell); };
+        d_unread = {place_of(origin), place_of(origin + size - 1) + 1 - place_of(origin)};
+        if (d_pilots)
+            prefetch(&d_cells[origin], size);
         for (size_t block = layout.first_block(group); block < end; ++block) {
             if (messages.is_known[block] != known)
                 continue;
             const size_t first = layout.first_cell(block) - origin;
             d_places.resize(layout.first_cell(block + 1) - origin - first);
-            size_t cell = first * stride % size;
-            for (uint32_t& place : d_places) {
-                place = d_pilots ? d_cells[origin + cell] : origin + cell;
-                cell += stride;
-                cell -= cell >= size ? size : 0;
-            }
+            interleave(first, stride, size, d_places);
+            for (uint32_t& place : d_places)
+                place = place_of(origin + place);
             d_flips = &d_scrambler[first * layout.bits_per_symbol];
             use(group, block, code_for(d_bits.size(), d_places.size(), layout.bits_per_symbol));
         }
@@ -150,10 +199,11 @@ void block_codec::gather(const ldpc_code& code, const float* soft_bits, int widt
     d_ratios.resize(code.coded_bits());
     d_sent_ratios.resize(code.coded_bits());
     float* as_sent = d_sent_ratios.data();
-    for_each_bit(width, d_places.size(),
-                 [=, places = d_places.data()](size_t sent, int bit, size_t symbol) {
-                     as_sent[sent] = soft_bits[size_t(places[symbol]) * width + bit];
-                 });
+    prefetch(soft_bits + size_t(d_unread.first) * width,
+             size_t(std::exchange(d_unread.count, 0)) * width);
+    qam::with_axis_bits(width / 2, [=](auto levels) {
+        transpose<levels>(soft_bits, d_places.data(), d_places.size(), as_sent);
+    });
     in_sent_order(code, [=, ratios = d_ratios.data(), flips = d_flips](int sent, int coded) {
         ratios[coded] = as_sent[sent] * (1 - 2 * flips[sent]);
     });

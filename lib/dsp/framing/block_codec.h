@@ -47,6 +47,8 @@ private:
     std::vector<uint32_t> d_cells;
     /// For the block in hand: its symbols' places, and its part of the scrambler.
     std::vector<uint32_t> d_places;
+    /// The places of its group, until gather() has fetched them.
+    index_run d_unread{};
     const uint8_t* d_flips = nullptr;
     std::vector<uint8_t> d_scrambler, d_bits, d_coded, d_sent, d_air;
     /// A frame's blocks differ by one cell at most.
