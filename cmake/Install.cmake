@@ -11,7 +11,7 @@ install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES README.md MANIFEST.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR} RENAME copyright)
 
-set(config_dir ${LIBRARY_DIR}/cmake/gnuradio-fbmc_oqam)
+set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-fbmc_oqam)
 set(version_file ${PROJECT_BINARY_DIR}/gnuradio-fbmc_oqamConfigVersion.cmake)
 write_basic_package_version_file(${version_file} COMPATIBILITY SameMajorVersion)
 install(EXPORT targets NAMESPACE gnuradio:: DESTINATION ${config_dir})

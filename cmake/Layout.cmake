@@ -3,7 +3,6 @@
 
 if(SKBUILD)
     set(SITE_DIR .)
-    set(LIBRARY_DIR gnuradio/fbmc_oqam)
     set(SCRIPT_DIR ${SKBUILD_SCRIPTS_DIR})
 else()
     # A folder of this prefix that Python searches already, if there is one.
@@ -18,10 +17,7 @@ print(next((p for p in known if p.startswith("lib")), usual), end="")]=] ${CMAKE
     if(DEFINED CACHE{GR_PYTHON_DIR}) # Given by the user; GNU Radio's own guess is wrong for /usr.
         set(SITE_DIR $CACHE{GR_PYTHON_DIR})
     endif()
-    set(LIBRARY_DIR ${CMAKE_INSTALL_LIBDIR})
     set(SCRIPT_DIR ${CMAKE_INSTALL_BINDIR})
 endif()
 set(PACKAGE_DIR ${SITE_DIR}/gnuradio/fbmc_oqam)
-foreach(name SITE LIBRARY PACKAGE)
-    get_filename_component(${name}_PATH ${${name}_DIR} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})
-endforeach()
+get_filename_component(SITE_PATH ${SITE_DIR} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})

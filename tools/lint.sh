@@ -7,5 +7,5 @@ bin=$1/bin
 "$bin/ruff" check .
 "$bin/ruff" format --check .
 "$bin/mypy"
-find examples include lib python \( -name '*.h' -o -name '*.cc' \) -print0 |
+find examples include lib python tests \( -name '*.h' -o -name '*.cc' \) -print0 |
     xargs -0 "$bin/clang-format" --dry-run --Werror

@@ -9,6 +9,7 @@ BUILD_PACKAGES=(gnuradio gnuradio-dev g++ cmake ninja-build pkgconf libfftw3-dev
 COMPANION_PACKAGES=(gir1.2-gtk-3.0 python3-gi-cairo)
 LINK_PACKAGES=(iproute2 iputils-ping iperf3)
 TEST_PACKAGES=("${LINK_PACKAGES[@]}" python3-venv python3-distributed xvfb xauth fonts-dejavu-core)
+ARM_PACKAGES=(g++-aarch64-linux-gnu qemu-user)
 PACKAGING_PACKAGES=(dpkg-dev file)
 
 build=${FBMC_OQAM_BUILD:-$root/build}

@@ -53,7 +53,7 @@ try "$python" "PATH=$work/prefix/bin:\$PATH; eval \"\$(fbmc-oqam doctor | grep '
 echo "find_package, from a separate C++ project"
 quietly cmake -S source/examples/cpp -B user -G Ninja -DCMAKE_PREFIX_PATH="$work/prefix"
 quietly cmake --build user
-quietly fresh user/reconstruct
+quietly fresh "user/reconstruct && user/packet"
 quietly cmake --build build --target uninstall
 [ -z "$(find prefix -not -type d -o -path '*fbmc_oqam*')" ] || { find prefix; exit 1; }
 

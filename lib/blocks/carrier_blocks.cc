@@ -9,14 +9,14 @@ namespace gr::fbmc_oqam {
 namespace {
 
 template <class Map>
-class allocator : public stream_block
+class allocator : public stream_block, public carrier_allocator
 {
 public:
     allocator(Map map, const dsp::carrier_plan& plan, const std::string& length_tag)
-        : stream_block("carrier_allocator", ports(1, {sizeof(cfloat)}),
-                       ports(1, {map.subcarriers() * sizeof(cfloat)}),
-                       {map.group(), map.data_size()}, length_tag),
-          d_map(std::move(map)), d_data(d_map.data_size())
+        : gr::block("carrier_allocator", ports(1, {sizeof(cfloat)}),
+                    ports(1, {map.subcarriers() * sizeof(cfloat)})),
+          stream_block({map.group(), map.data_size()}, length_tag), d_map(std::move(map)),
+          d_data(d_map.data_size())
     {
         const size_t size = d_map.subcarriers();
         for (size_t l = 0; plan.pattern && l < d_map.group(); ++l) {
@@ -59,16 +59,16 @@ private:
 };
 
 template <class Map>
-class deallocator : public stream_block
+class deallocator : public stream_block, public carrier_deallocator
 {
 public:
     deallocator(Map map, const std::string& length_tag)
-        : stream_block(
+        : gr::block(
               "carrier_deallocator",
               ports(1, {map.subcarriers() * sizeof(cfloat), map.subcarriers() * sizeof(float)}),
-              ports(1, {sizeof(cfloat), sizeof(float)}), {map.data_size(), map.group()},
-              length_tag),
-          d_map(std::move(map)), d_symbols(d_map.group() * d_map.subcarriers()),
+              ports(1, {sizeof(cfloat), sizeof(float)})),
+          stream_block({map.data_size(), map.group()}, length_tag), d_map(std::move(map)),
+          d_symbols(d_map.group() * d_map.subcarriers()),
           d_variances(d_map.group() * d_map.subcarriers())
     {
     }
@@ -108,19 +108,32 @@ private:
 
 } // namespace
 
-gr::block_sptr carrier_allocator(const dsp::carrier_plan& plan, const std::string& length_tag)
+carrier_allocator::sptr make_carrier_allocator(const dsp::carrier_plan& plan,
+                                               const std::string& length_tag)
 {
-    return dsp::with_map(plan, [&](auto map) -> gr::block_sptr {
+    return dsp::with_map(plan, [&](auto map) -> carrier_allocator::sptr {
         return gnuradio::make_block_sptr<allocator<decltype(map)>>(std::move(map), plan,
                                                                    length_tag);
     });
 }
 
-gr::block_sptr carrier_deallocator(const dsp::carrier_plan& plan, const std::string& length_tag)
+carrier_deallocator::sptr make_carrier_deallocator(const dsp::carrier_plan& plan,
+                                                   const std::string& length_tag)
 {
-    return dsp::with_map(plan, [&](auto map) -> gr::block_sptr {
+    return dsp::with_map(plan, [&](auto map) -> carrier_deallocator::sptr {
         return gnuradio::make_block_sptr<deallocator<decltype(map)>>(std::move(map), length_tag);
     });
+}
+
+carrier_allocator::sptr carrier_allocator::make(const profile& link, const std::string& length_tag)
+{
+    return make_carrier_allocator(dsp::plan_of(link), length_tag);
+}
+
+carrier_deallocator::sptr carrier_deallocator::make(const profile& link,
+                                                    const std::string& length_tag)
+{
+    return make_carrier_deallocator(dsp::plan_of(link), length_tag);
 }
 
 } // namespace gr::fbmc_oqam

@@ -1,15 +1,48 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel_blocks.h"
 
+#include "dsp/waveform/design.h"
+#include "stream_block.h"
+
+#include <atomic>
+
 namespace gr::fbmc_oqam {
 namespace {
 
-class multipath : public channel_block
+template <class Face>
+class channel_block : public stream_block, public Face
+{
+public:
+    void set_doppler(double doppler) override { d_doppler = dsp::checked_doppler(doppler); }
+    void set_noise_variance(double variance) override
+    {
+        d_noise = dsp::checked_noise_variance(variance);
+    }
+
+protected:
+    channel_block() : stream_block({1, 1}, "") {}
+
+    /// Hands the kernel any setting that has changed.
+    template <class Kernel>
+    void update(Kernel& kernel)
+    {
+        if (const double doppler = d_doppler.exchange(unchanged); doppler != unchanged)
+            kernel.set_doppler(doppler);
+        if (const double noise = d_noise.exchange(unchanged); noise != unchanged)
+            kernel.set_noise_variance(noise);
+    }
+
+private:
+    static constexpr double unchanged = -1;
+    std::atomic<double> d_doppler{unchanged}, d_noise{unchanged};
+};
+
+class multipath : public channel_block<rayleigh_ar_channel>
 {
 public:
     explicit multipath(const dsp::multipath_channel& kernel)
-        : channel_block("rayleigh_ar_channel", ports(1, {sizeof(cfloat)}),
-                        ports(1, {sizeof(cfloat), kernel.paths() * sizeof(cfloat)}), {1, 1}, ""),
+        : gr::block("rayleigh_ar_channel", ports(1, {sizeof(cfloat)}),
+                    ports(1, {sizeof(cfloat), kernel.paths() * sizeof(cfloat)})),
           d_kernel(kernel)
     {
     }
@@ -31,12 +64,12 @@ private:
     dsp::multipath_channel d_kernel;
 };
 
-class idealised : public channel_block
+class idealised : public channel_block<idealised_subcarrier_channel>
 {
 public:
     idealised(const dsp::subcarrier_channel& kernel, size_t vector_size)
-        : channel_block("idealised_subcarrier_channel", ports(1, {vector_size}),
-                        ports(1, {vector_size, vector_size}), {1, 1}, ""),
+        : gr::block("idealised_subcarrier_channel", ports(1, {vector_size}),
+                    ports(1, {vector_size, vector_size})),
           d_kernel(kernel)
     {
     }
@@ -52,18 +85,20 @@ private:
     dsp::subcarrier_channel d_kernel;
 };
 
-class path_sum : public stream_block
+class path_sum : public stream_block, public true_channel
 {
 public:
-    path_sum(const std::vector<std::vector<cfloat>>& responses, size_t skipped)
-        : stream_block("true_channel", ports(1, {responses.size() * sizeof(cfloat)}),
-                       ports(1, {responses.at(0).size() * sizeof(cfloat)}), {1, 1}, ""),
-          d_paths(responses.size()), d_size(responses[0].size()), d_skipped(skipped),
+    /// The first `skipped` vectors are dropped.
+    path_sum(int size, const std::vector<double>& delays, size_t skipped)
+        : gr::block("true_channel", ports(1, {delays.size() * sizeof(cfloat)}),
+                    ports(1, {size * sizeof(cfloat)})),
+          stream_block({1, 1}, ""), d_paths(delays.size()), d_size(size), d_skipped(skipped),
           d_weights(2 * d_paths, d_size), d_sum(1, d_size)
     {
         for (size_t path = 0; path < d_paths; ++path)
-            for (size_t k = 0; k < d_size; ++k)
-                dsp::set_weight(d_weights, path, k, responses[path].at(k));
+            for (int k = -size / 2; k < size / 2; ++k)
+                dsp::set_weight(d_weights, path, dsp::wrap(k, size),
+                                cfloat(std::polar(1.0, -2 * dsp::pi * delays[path] * k / size)));
     }
 
 private:
@@ -82,19 +117,45 @@ private:
 
 } // namespace
 
-std::shared_ptr<channel_block> channel_block::make(const dsp::multipath_channel& kernel)
+rayleigh_ar_channel::sptr make_multipath_channel(const dsp::multipath_channel& kernel)
 {
     return gnuradio::make_block_sptr<multipath>(kernel);
 }
 
-std::shared_ptr<channel_block> channel_block::make(const dsp::subcarrier_channel& kernel)
+idealised_subcarrier_channel::sptr make_subcarrier_channel(const dsp::subcarrier_channel& kernel)
 {
     return gnuradio::make_block_sptr<idealised>(kernel, kernel.subcarriers() * sizeof(cfloat));
 }
 
-gr::block_sptr true_channel(const std::vector<std::vector<cfloat>>& responses, size_t skipped)
+true_channel::sptr make_true_channel(int subcarriers, size_t taps,
+                                     const std::vector<double>& delays)
 {
-    return gnuradio::make_block_sptr<path_sum>(responses, skipped);
+    const size_t to_centre = std::lrint(double(taps - 1) / subcarriers);
+    return gnuradio::make_block_sptr<path_sum>(subcarriers, dsp::checked_delays(delays), to_centre);
+}
+
+rayleigh_ar_channel::sptr rayleigh_ar_channel::make(const std::vector<double>& delays,
+                                                    const std::vector<double>& powers_db,
+                                                    double doppler, double noise_variance,
+                                                    uint64_t seed, double k_factor,
+                                                    int gain_interval)
+{
+    return make_multipath_channel({dsp::paths_of(delays, powers_db, k_factor, 0), doppler,
+                                   noise_variance, seed, gain_interval});
+}
+
+idealised_subcarrier_channel::sptr idealised_subcarrier_channel::make(int subcarriers,
+                                                                      double doppler,
+                                                                      double noise_variance,
+                                                                      uint64_t seed)
+{
+    return make_subcarrier_channel({subcarriers, doppler, noise_variance, seed});
+}
+
+true_channel::sptr true_channel::make(const profile& link, const std::vector<double>& delays)
+{
+    const dsp::carrier_plan plan = dsp::plan_of(link);
+    return make_true_channel(plan.subcarriers, plan.prototype.size(), delays);
 }
 
 } // namespace gr::fbmc_oqam

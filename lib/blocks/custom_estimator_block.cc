@@ -6,17 +6,16 @@
 namespace gr::fbmc_oqam {
 namespace {
 
-class windowed_estimator : public stream_block
+class windowed_estimator : public stream_block, public custom_estimator
 {
 public:
-    windowed_estimator(int subcarriers, int pilots, window_function estimate, int chunk,
+    windowed_estimator(int subcarriers, int pilots, custom_estimator::function estimate, int chunk,
                        int context, const std::string& length_tag)
-        : stream_block("custom_estimator", ports(1, {subcarriers * sizeof(cfloat)}),
-                       ports(2, {subcarriers * sizeof(cfloat), pilots * sizeof(cfloat),
-                                 pilots * sizeof(float), sizeof(float)}),
-                       {1, 1}, length_tag),
-          d_width(subcarriers), d_pilots(pilots), d_chunk(chunk), d_context(context),
-          d_estimate(std::move(estimate))
+        : gr::block("custom_estimator", ports(1, {subcarriers * sizeof(cfloat)}),
+                    ports(2, {subcarriers * sizeof(cfloat), pilots * sizeof(cfloat),
+                              pilots * sizeof(float), sizeof(float)})),
+          stream_block({1, 1}, length_tag), d_width(subcarriers), d_pilots(pilots), d_chunk(chunk),
+          d_context(context), d_estimate(std::move(estimate))
     {
     }
 
@@ -72,7 +71,7 @@ private:
     }
 
     const size_t d_width, d_pilots, d_chunk, d_context;
-    const window_function d_estimate;
+    const custom_estimator::function d_estimate;
     /// The first d_past of them have left already.
     dsp::sliding_buffer<cfloat> d_vectors;
     size_t d_past = 0;
@@ -82,13 +81,22 @@ private:
 
 } // namespace
 
-gr::block_sptr custom_estimator(int subcarriers, int pilots, window_function estimate, int chunk,
-                                int context, const std::string& length_tag)
+custom_estimator::sptr make_custom_estimator(int subcarriers, int pilots,
+                                             custom_estimator::function estimate, int chunk,
+                                             int context, const std::string& length_tag)
 {
     dsp::require(chunk >= 1 && context >= 0, "chunk is ", chunk, " and context is ", context,
                  "; they must be at least 1 and 0");
     return gnuradio::make_block_sptr<windowed_estimator>(subcarriers, pilots, std::move(estimate),
                                                          chunk, context, length_tag);
+}
+
+custom_estimator::sptr custom_estimator::make(const profile& link, function estimate, int chunk,
+                                              int context, const std::string& length_tag)
+{
+    const dsp::carrier_plan plan = dsp::plan_of(link);
+    return make_custom_estimator(plan.subcarriers, int(plan.pilots.size()), std::move(estimate),
+                                 chunk, context, length_tag);
 }
 
 } // namespace gr::fbmc_oqam

@@ -6,19 +6,18 @@
 namespace gr::fbmc_oqam {
 namespace {
 
-class equalizer : public stream_block
+class equalizer : public stream_block, public interpolating_equalizer
 {
 public:
     equalizer(dsp::equalizer kernel, const std::string& length_tag)
-        : stream_block(
+        : gr::block(
               "interpolating_equalizer",
               ports(2,
                     {kernel.subcarriers() * sizeof(cfloat), kernel.estimate_size() * sizeof(cfloat),
                      kernel.estimate_size() * sizeof(float), sizeof(float)}),
               ports(1, {kernel.subcarriers() * sizeof(cfloat), kernel.subcarriers() * sizeof(float),
-                        kernel.subcarriers() * sizeof(cfloat)}),
-              {1, 1}, length_tag),
-          d_kernel(std::move(kernel))
+                        kernel.subcarriers() * sizeof(cfloat)})),
+          stream_block({1, 1}, length_tag), d_kernel(std::move(kernel))
     {
     }
 
@@ -59,11 +58,20 @@ private:
 
 } // namespace
 
-gr::block_sptr interpolating_equalizer(const dsp::carrier_plan& plan,
-                                       const dsp::equalizer_settings& settings,
-                                       const std::string& length_tag)
+interpolating_equalizer::sptr make_interpolating_equalizer(const dsp::carrier_plan& plan,
+                                                           const dsp::equalizer_settings& settings,
+                                                           const std::string& length_tag)
 {
     return gnuradio::make_block_sptr<equalizer>(dsp::equalizer(plan, settings), length_tag);
+}
+
+interpolating_equalizer::sptr interpolating_equalizer::make(const profile& link,
+                                                            dsp::interpolation kind, bool mmse,
+                                                            int taps, const std::string& length_tag)
+{
+    const dsp::carrier_plan plan = dsp::plan_of(link);
+    return make_interpolating_equalizer(
+        plan, {kind, mmse, dsp::filters_for(link.subcarriers, link.taps, taps)}, length_tag);
 }
 
 } // namespace gr::fbmc_oqam

@@ -9,16 +9,16 @@ namespace gr::fbmc_oqam {
 namespace {
 
 template <class Kernel>
-class estimator : public stream_block
+class estimator : public stream_block, public dual_kalman_estimator
 {
 public:
     estimator(std::unique_ptr<Kernel> kernel, const std::string& length_tag)
-        : stream_block(
+        : gr::block(
               "dual_kalman_estimator", ports(1, {kernel->input_size() * sizeof(cfloat)}),
               ports(2, {kernel->input_size() * sizeof(cfloat), kernel->pilots() * sizeof(cfloat),
-                        kernel->pilots() * sizeof(float), sizeof(float)}),
-              {1, 1}, length_tag),
-          d_kernel(std::move(kernel)), d_errors(dsp::pilot_estimator::latency * d_kernel->pilots()),
+                        kernel->pilots() * sizeof(float), sizeof(float)})),
+          stream_block({1, 1}, length_tag), d_kernel(std::move(kernel)),
+          d_errors(dsp::pilot_estimator::latency * d_kernel->pilots()),
           d_noise(dsp::pilot_estimator::latency)
     {
         // The vectors go on at once, and wait in the buffer for their estimates.
@@ -79,14 +79,22 @@ private:
 
 } // namespace
 
-gr::block_sptr channel_estimator(const dsp::carrier_plan& plan, bool oqam,
-                                 const dsp::estimator_settings& settings,
-                                 const std::string& length_tag)
+dual_kalman_estimator::sptr make_estimator(const dsp::carrier_plan& plan, bool oqam,
+                                           const dsp::estimator_settings& settings,
+                                           const std::string& length_tag)
 {
-    return dsp::with_estimator(plan, oqam, settings, [&](auto kernel) -> gr::block_sptr {
-        using block = estimator<typename decltype(kernel)::element_type>;
-        return gnuradio::make_block_sptr<block>(std::move(kernel), length_tag);
-    });
+    return dsp::with_estimator(
+        plan, oqam, settings, [&](auto kernel) -> dual_kalman_estimator::sptr {
+            using block = estimator<typename decltype(kernel)::element_type>;
+            return gnuradio::make_block_sptr<block>(std::move(kernel), length_tag);
+        });
+}
+
+dual_kalman_estimator::sptr dual_kalman_estimator::make(const profile& link,
+                                                        const dsp::estimator_settings& settings,
+                                                        bool oqam, const std::string& length_tag)
+{
+    return make_estimator(dsp::plan_of(link), oqam, settings, length_tag);
 }
 
 } // namespace gr::fbmc_oqam

@@ -1,19 +1,20 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/fbmc_oqam/blocks.h>
+#include <gnuradio/fbmc_oqam/analysis_filterbank.h>
 #include <gnuradio/fbmc_oqam/dsp/filterbank.h>
+#include <gnuradio/fbmc_oqam/synthesis_filterbank.h>
 
 #include "stream_block.h"
 
 namespace gr::fbmc_oqam {
 namespace {
 
-class synthesis : public stream_block
+class synthesis : public stream_block, public synthesis_filterbank
 {
 public:
     synthesis(std::unique_ptr<dsp::synthesis_bank> bank, const std::string& length_tag)
-        : stream_block("synthesis_filterbank", ports(1, {bank->subcarriers() * sizeof(cfloat)}),
-                       ports(1, {sizeof(cfloat)}), {bank->subcarriers() / 2u, 1}, length_tag),
-          d_bank(std::move(bank))
+        : gr::block("synthesis_filterbank", ports(1, {bank->subcarriers() * sizeof(cfloat)}),
+                    ports(1, {sizeof(cfloat)})),
+          stream_block({bank->subcarriers() / 2u, 1}, length_tag), d_bank(std::move(bank))
     {
     }
 
@@ -28,14 +29,13 @@ private:
     std::unique_ptr<dsp::synthesis_bank> d_bank;
 };
 
-class analysis : public stream_block
+class analysis : public stream_block, public analysis_filterbank
 {
 public:
     analysis(std::unique_ptr<dsp::analysis_bank> bank, const std::string& length_tag)
-        : stream_block("analysis_filterbank", ports(1, {sizeof(cfloat)}),
-                       ports(1, {bank->subcarriers() * sizeof(cfloat)}),
-                       {1, bank->subcarriers() / 2u}, length_tag),
-          d_bank(std::move(bank))
+        : gr::block("analysis_filterbank", ports(1, {sizeof(cfloat)}),
+                    ports(1, {bank->subcarriers() * sizeof(cfloat)})),
+          stream_block({1, bank->subcarriers() / 2u}, length_tag), d_bank(std::move(bank))
     {
     }
 
@@ -52,15 +52,16 @@ private:
 
 } // namespace
 
-gr::block_sptr synthesis_filterbank(int subcarriers, const std::vector<float>& taps,
-                                    const std::string& length_tag)
+synthesis_filterbank::sptr synthesis_filterbank::make(int subcarriers,
+                                                      const std::vector<float>& taps,
+                                                      const std::string& length_tag)
 {
     return gnuradio::make_block_sptr<synthesis>(
         std::make_unique<dsp::synthesis_bank>(subcarriers, taps), length_tag);
 }
 
-gr::block_sptr analysis_filterbank(int subcarriers, const std::vector<float>& taps,
-                                   const std::string& length_tag)
+analysis_filterbank::sptr analysis_filterbank::make(int subcarriers, const std::vector<float>& taps,
+                                                    const std::string& length_tag)
 {
     return gnuradio::make_block_sptr<analysis>(
         std::make_unique<dsp::analysis_bank>(subcarriers, taps), length_tag);

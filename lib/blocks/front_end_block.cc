@@ -1,20 +1,21 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "front_end_block.h"
 
+#include "dsp/waveform/design.h"
 #include "stream_block.h"
 #include "tag_values.h"
 
 namespace gr::fbmc_oqam {
 namespace {
 
-class front_end_block : public stream_block
+class front_end_block : public stream_block, public front_end
 {
 public:
     front_end_block(const dsp::front_end_settings& settings, double sample_rate,
                     const std::string& length_tag)
-        : stream_block("front_end", ports(1, {sizeof(cfloat)}), ports(1, {sizeof(cfloat)}),
-                       rough_rate(settings), length_tag),
-          d_kernel(settings), d_sample_rate(sample_rate)
+        : gr::block("front_end", ports(1, {sizeof(cfloat)}), ports(1, {sizeof(cfloat)})),
+          stream_block(rough_rate(settings), length_tag), d_kernel(settings),
+          d_sample_rate(sample_rate)
     {
     }
 
@@ -62,10 +63,19 @@ private:
 
 } // namespace
 
-gr::block_sptr front_end(const dsp::front_end_settings& settings, double sample_rate,
-                         const std::string& length_tag)
+front_end::sptr make_front_end(const dsp::front_end_settings& settings, double sample_rate,
+                               const std::string& length_tag)
 {
     return gnuradio::make_block_sptr<front_end_block>(settings, sample_rate, length_tag);
+}
+
+front_end::sptr front_end::make(const profile& link, direction way, double sample_rate,
+                                double offset_hz, bool swap_iq, const std::string& length_tag)
+{
+    const bool transmits = way == direction::transmit;
+    const auto settings = dsp::front_end_for(dsp::plan_of(link), link.sample_rate, transmits,
+                                             sample_rate, offset_hz, swap_iq);
+    return make_front_end(settings, transmits ? link.sample_rate : sample_rate, length_tag);
 }
 
 } // namespace gr::fbmc_oqam

@@ -3,13 +3,13 @@
 
 #include "dsp/waveform/front_end.h"
 
-#include <gnuradio/block.h>
+#include <gnuradio/fbmc_oqam/front_end.h>
 
 namespace gr::fbmc_oqam {
 
-/// See the Python function of the same name. The rate is the input's.
-gr::block_sptr front_end(const dsp::front_end_settings& settings, double sample_rate,
-                         const std::string& length_tag);
+/// The rate is the input's.
+front_end::sptr make_front_end(const dsp::front_end_settings& settings, double sample_rate,
+                               const std::string& length_tag);
 
 /// The tag with which it tells the packet receiver where its samples came from: the index of an
 /// input sample, and the input samples for each of those that follow.

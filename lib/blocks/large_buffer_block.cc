@@ -20,9 +20,7 @@ gr::io_signature::sptr ports(int required, const std::vector<size_t>& item_sizes
                                    std::vector<int>(item_sizes.begin(), item_sizes.end()));
 }
 
-large_buffer_block::large_buffer_block(const std::string& name, gr::io_signature::sptr inputs,
-                                       gr::io_signature::sptr outputs, rate ratio)
-    : gr::block(name, inputs, outputs), d_rate(ratio)
+large_buffer_block::large_buffer_block(rate ratio) : d_rate(ratio)
 {
     set_tag_propagation_policy(TPP_DONT);
     reserve_output(8);

@@ -15,7 +15,7 @@ gr::io_signature::sptr ports(int required, const std::vector<size_t>& item_sizes
 
 /// A block that asks for large buffers on both sides. With GNU Radio's 64 KiB, waking the next
 /// block costs more than the arithmetic.
-class large_buffer_block : public gr::block
+class large_buffer_block : virtual public gr::block
 {
 public:
     bool start() override;
@@ -27,8 +27,7 @@ protected:
         uint64_t out, in;
     };
 
-    large_buffer_block(const std::string& name, gr::io_signature::sptr inputs,
-                       gr::io_signature::sptr outputs, rate ratio);
+    explicit large_buffer_block(rate ratio);
 
     /// Called before a stream begins. GNU Radio drops items and tags when it stops, and even when
     /// it only unlocks, so what was under way must be forgotten.

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "ldpc_blocks.h"
+#include <gnuradio/fbmc_oqam/ldpc_decoder.h>
+#include <gnuradio/fbmc_oqam/ldpc_encoder.h>
 
 #include "dsp/coding/ldpc_decoder.h"
 #include "dsp/core/bits.h"
@@ -27,9 +28,8 @@ template <class T>
 class group_block : public stream_block
 {
 protected:
-    group_block(const std::string& name, size_t items, size_t bytes, const std::string& length_tag)
-        : stream_block(name, ports(1, {sizeof(T)}), ports(1, {1}), {bytes, items}, length_tag),
-          d_bits(8 * bytes), d_groups(items)
+    group_block(size_t items, size_t bytes, const std::string& length_tag)
+        : stream_block({bytes, items}, length_tag), d_bits(8 * bytes), d_groups(items)
     {
     }
 
@@ -58,12 +58,13 @@ private:
     grouper<T> d_groups;
 };
 
-class encoder : public group_block<uint8_t>
+class encoder : public group_block<uint8_t>, public ldpc_encoder
 {
 public:
     encoder(const dsp::ldpc_code& code, const std::string& length_tag)
-        : group_block("ldpc_encoder", code.message_bits() / 8, code.coded_bits() / 8, length_tag),
-          d_code(code), d_message(code.message_bits())
+        : gr::block("ldpc_encoder", ports(1, {1}), ports(1, {1})),
+          group_block(code.message_bits() / 8, code.coded_bits() / 8, length_tag), d_code(code),
+          d_message(code.message_bits())
     {
     }
 
@@ -78,12 +79,13 @@ private:
     std::vector<uint8_t> d_message;
 };
 
-class decoder : public group_block<float>
+class decoder : public group_block<float>, public ldpc_decoder
 {
 public:
     decoder(const dsp::ldpc_code& code, int iterations, const std::string& length_tag)
-        : group_block("ldpc_decoder", code.coded_bits(), code.message_bits() / 8, length_tag),
-          d_code(code), d_iterations(iterations)
+        : gr::block("ldpc_decoder", ports(1, {sizeof(float)}), ports(1, {1})),
+          group_block(code.coded_bits(), code.message_bits() / 8, length_tag), d_code(code),
+          d_iterations(iterations)
     {
         dsp::require(iterations >= 1 && iterations <= 1000, "iterations is ", iterations,
                      "; it must be between 1 and 1000");
@@ -105,13 +107,14 @@ private:
 
 } // namespace
 
-gr::block_sptr ldpc_encoder(int message_bytes, int coded_bytes, const std::string& length_tag)
+ldpc_encoder::sptr ldpc_encoder::make(int message_bytes, int coded_bytes,
+                                      const std::string& length_tag)
 {
     return gnuradio::make_block_sptr<encoder>(code_for(message_bytes, coded_bytes), length_tag);
 }
 
-gr::block_sptr ldpc_decoder(int message_bytes, int coded_bytes, int iterations,
-                            const std::string& length_tag)
+ldpc_decoder::sptr ldpc_decoder::make(int message_bytes, int coded_bytes, int iterations,
+                                      const std::string& length_tag)
 {
     return gnuradio::make_block_sptr<decoder>(code_for(message_bytes, coded_bytes), iterations,
                                               length_tag);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/fbmc_oqam/blocks.h>
+#include <gnuradio/fbmc_oqam/oqam_postprocessor.h>
+#include <gnuradio/fbmc_oqam/oqam_preprocessor.h>
 
 #include "dsp/waveform/oqam.h"
 #include "grouper.h"
@@ -9,13 +10,13 @@
 namespace gr::fbmc_oqam {
 namespace {
 
-class preprocessor : public stream_block
+class preprocessor : public stream_block, public oqam_preprocessor
 {
 public:
     preprocessor(int size, const std::string& length_tag)
-        : stream_block("oqam_preprocessor", ports(1, {size * sizeof(cfloat)}),
-                       ports(1, {size * sizeof(cfloat)}), {2, 1}, length_tag),
-          d_size(size)
+        : gr::block("oqam_preprocessor", ports(1, {size * sizeof(cfloat)}),
+                    ports(1, {size * sizeof(cfloat)})),
+          stream_block({2, 1}, length_tag), d_size(size)
     {
     }
 
@@ -45,14 +46,13 @@ private:
     int d_size;
 };
 
-class postprocessor : public stream_block
+class postprocessor : public stream_block, public oqam_postprocessor
 {
 public:
     postprocessor(int size, const std::string& length_tag)
-        : stream_block("oqam_postprocessor",
-                       ports(1, {size * sizeof(cfloat), size * sizeof(float)}),
-                       ports(1, {size * sizeof(cfloat), size * sizeof(float)}), {1, 2}, length_tag),
-          d_size(size), d_symbols(2 * size), d_variances(2 * size)
+        : gr::block("oqam_postprocessor", ports(1, {size * sizeof(cfloat), size * sizeof(float)}),
+                    ports(1, {size * sizeof(cfloat), size * sizeof(float)})),
+          stream_block({1, 2}, length_tag), d_size(size), d_symbols(2 * size), d_variances(2 * size)
     {
     }
 
@@ -87,13 +87,13 @@ private:
 
 } // namespace
 
-gr::block_sptr oqam_preprocessor(int subcarriers, const std::string& length_tag)
+oqam_preprocessor::sptr oqam_preprocessor::make(int subcarriers, const std::string& length_tag)
 {
     return gnuradio::make_block_sptr<preprocessor>(dsp::checked_subcarriers(subcarriers),
                                                    length_tag);
 }
 
-gr::block_sptr oqam_postprocessor(int subcarriers, const std::string& length_tag)
+oqam_postprocessor::sptr oqam_postprocessor::make(int subcarriers, const std::string& length_tag)
 {
     return gnuradio::make_block_sptr<postprocessor>(dsp::checked_subcarriers(subcarriers),
                                                     length_tag);

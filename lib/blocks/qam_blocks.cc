@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/fbmc_oqam/blocks.h>
+#include <gnuradio/fbmc_oqam/qam_demapper.h>
+#include <gnuradio/fbmc_oqam/qam_mapper.h>
+#include <gnuradio/fbmc_oqam/qam_soft_demapper.h>
 
 #include "dsp/core/bits.h"
 #include "dsp/waveform/qam.h"
@@ -8,13 +10,12 @@
 namespace gr::fbmc_oqam {
 namespace {
 
-class mapper : public stream_block
+class mapper : public stream_block, public qam_mapper
 {
 public:
     mapper(dsp::qam points, const std::string& length_tag)
-        : stream_block("qam_mapper", ports(1, {1}), ports(1, {sizeof(cfloat)}),
-                       {8, uint64_t(points.bits_per_symbol())}, length_tag),
-          d_points(points)
+        : gr::block("qam_mapper", ports(1, {1}), ports(1, {sizeof(cfloat)})),
+          stream_block({8, uint64_t(points.bits_per_symbol())}, length_tag), d_points(points)
     {
     }
 
@@ -40,13 +41,12 @@ private:
     dsp::sliding_buffer<uint8_t> d_bits;
 };
 
-class demapper : public stream_block
+class demapper : public stream_block, public qam_demapper
 {
 public:
     demapper(dsp::qam points, const std::string& length_tag)
-        : stream_block("qam_demapper", ports(1, {sizeof(cfloat)}), ports(1, {1}),
-                       {uint64_t(points.bits_per_symbol()), 8}, length_tag),
-          d_points(points)
+        : gr::block("qam_demapper", ports(1, {sizeof(cfloat)}), ports(1, {1})),
+          stream_block({uint64_t(points.bits_per_symbol()), 8}, length_tag), d_points(points)
     {
     }
 
@@ -68,14 +68,13 @@ private:
     dsp::sliding_buffer<uint8_t> d_bits;
 };
 
-class soft_demapper : public stream_block
+class soft_demapper : public stream_block, public qam_soft_demapper
 {
 public:
     soft_demapper(dsp::qam points, const std::string& length_tag)
-        : stream_block("qam_soft_demapper", ports(2, {sizeof(cfloat), sizeof(float)}),
-                       ports(1, {sizeof(float)}), {uint64_t(points.bits_per_symbol()), 1},
-                       length_tag),
-          d_points(points)
+        : gr::block("qam_soft_demapper", ports(2, {sizeof(cfloat), sizeof(float)}),
+                    ports(1, {sizeof(float)})),
+          stream_block({uint64_t(points.bits_per_symbol()), 1}, length_tag), d_points(points)
     {
     }
 
@@ -91,17 +90,17 @@ private:
 
 } // namespace
 
-gr::block_sptr qam_mapper(int bits_per_symbol, const std::string& length_tag)
+qam_mapper::sptr qam_mapper::make(int bits_per_symbol, const std::string& length_tag)
 {
     return gnuradio::make_block_sptr<mapper>(dsp::qam(bits_per_symbol), length_tag);
 }
 
-gr::block_sptr qam_demapper(int bits_per_symbol, const std::string& length_tag)
+qam_demapper::sptr qam_demapper::make(int bits_per_symbol, const std::string& length_tag)
 {
     return gnuradio::make_block_sptr<demapper>(dsp::qam(bits_per_symbol), length_tag);
 }
 
-gr::block_sptr qam_soft_demapper(int bits_per_symbol, const std::string& length_tag)
+qam_soft_demapper::sptr qam_soft_demapper::make(int bits_per_symbol, const std::string& length_tag)
 {
     return gnuradio::make_block_sptr<soft_demapper>(dsp::qam(bits_per_symbol), length_tag);
 }

@@ -1,34 +1,31 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "packet_receiver.h"
+#include "receiver_block.h"
 
+#include "dsp/waveform/design.h"
 #include "front_end_block.h"
 #include "tag_values.h"
 
 namespace gr::fbmc_oqam {
 namespace {
 
-/// Enough for a display.
-constexpr size_t most_shown_symbols = 2048;
 constexpr size_t most_origins = 4096;
 constexpr int most_at_once = 1 << 16;
 
 } // namespace
 
-packet_receiver::packet_receiver(std::unique_ptr<dsp::packet_demodulator> kernel,
-                                 double sample_rate)
-    : large_buffer_block(
-          "packet_receiver",
-          ports(kernel->antennas(), std::vector<size_t>(kernel->antennas(), sizeof(cfloat))),
-          gr::io_signature::make(0, 0, 0), {1, 1}),
-      d_kernel(std::move(kernel)), d_listener([this](const auto& frame) { publish(frame); }),
-      d_sample_rate(sample_rate)
+receiver_block::receiver_block(std::unique_ptr<dsp::packet_demodulator> kernel, double sample_rate)
+    : gr::block("packet_receiver",
+                ports(kernel->antennas(), std::vector<size_t>(kernel->antennas(), sizeof(cfloat))),
+                gr::io_signature::make(0, 0, 0)),
+      large_buffer_block({1, 1}), d_kernel(std::move(kernel)),
+      d_listener([this](const auto& frame) { publish(frame); }), d_sample_rate(sample_rate)
 {
     for (const auto& port :
          {d_pdu_port, d_symbol_port, d_channel_port, d_noise_port, d_counter_port})
         message_port_register_out(port);
 }
 
-pmt::pmt_t packet_receiver::counters() const
+pmt::pmt_t receiver_block::counters() const
 {
     const std::scoped_lock lock(d_counter_mutex);
     pmt::pmt_t all = pmt::make_dict();
@@ -37,13 +34,13 @@ pmt::pmt_t packet_receiver::counters() const
     return all;
 }
 
-void packet_receiver::copy_counters()
+void receiver_block::copy_counters()
 {
     const std::scoped_lock lock(d_counter_mutex);
     d_counters = d_kernel->counters();
 }
 
-void packet_receiver::follow_origin(const gr::tag_t& tag)
+void receiver_block::follow_origin(const gr::tag_t& tag)
 {
     if (!pmt::is_tuple(tag.value) || pmt::length(tag.value) != 2)
         return;
@@ -55,7 +52,7 @@ void packet_receiver::follow_origin(const gr::tag_t& tag)
         d_origins.pop_front();
 }
 
-uint64_t packet_receiver::index_of(int64_t position)
+uint64_t receiver_block::index_of(int64_t position)
 {
     while (d_origins.size() > 1 &&
            d_origins[1].position <= std::max(position, d_origins[0].position))
@@ -64,7 +61,7 @@ uint64_t packet_receiver::index_of(int64_t position)
     return std::max<int64_t>(from.index + std::llround((position - from.position) * from.step), 0);
 }
 
-pmt::pmt_t packet_receiver::describe(const dsp::received_frame& frame)
+pmt::pmt_t receiver_block::describe(const dsp::received_frame& frame)
 {
     pmt::pmt_t metadata = pmt::make_dict();
     put(metadata, "mcs", pmt::intern(frame.header.scheme.name()));
@@ -81,7 +78,7 @@ pmt::pmt_t packet_receiver::describe(const dsp::received_frame& frame)
     return metadata;
 }
 
-void packet_receiver::publish(const dsp::received_frame& frame)
+void receiver_block::publish(const dsp::received_frame& frame)
 {
     const auto is_wanted = [this](const pmt::pmt_t& port) {
         return !pmt::is_null(message_subscribers(port));
@@ -94,7 +91,7 @@ void packet_receiver::publish(const dsp::received_frame& frame)
     if (is_wanted(d_symbol_port))
         message_port_pub(d_symbol_port,
                          pmt::cons(metadata, pmt::init_c32vector(std::min(frame.view.symbols.size(),
-                                                                          most_shown_symbols),
+                                                                          frame.view.most_shown),
                                                                  frame.view.symbols.data())));
     if (is_wanted(d_channel_port))
         message_port_pub(d_channel_port,
@@ -112,7 +109,7 @@ void packet_receiver::publish(const dsp::received_frame& frame)
 }
 
 /// A USRP source tags the first sample after an overflow, and leaves no hole for what it lost.
-void packet_receiver::follow_time(const gr::tag_t& tag)
+void receiver_block::follow_time(const gr::tag_t& tag)
 {
     const auto time = as_time(tag.value);
     if (!time)
@@ -128,7 +125,7 @@ void packet_receiver::follow_time(const gr::tag_t& tag)
     d_time = mark;
 }
 
-void packet_receiver::begin_stream()
+void receiver_block::begin_stream()
 {
     // Frames that a lock() or a stop() left in hand are counted, so they must be delivered too.
     d_kernel->finish(d_listener);
@@ -140,14 +137,14 @@ void packet_receiver::begin_stream()
 
 // The scheduler ends a sink without a word once its input is used up. So one sample is always
 // left there, to be called with when the stream has ended and the last frame must be flushed.
-void packet_receiver::forecast(int, gr_vector_int& required)
+void receiver_block::forecast(int, gr_vector_int& required)
 {
     std::fill(required.begin(), required.end(),
               d_kernel->is_decoding() || input_has_ended(d_seen) ? 1 : d_seen + 1);
 }
 
-int packet_receiver::general_work(int, gr_vector_int& available, gr_vector_const_void_star& in,
-                                  gr_vector_void_star&)
+int receiver_block::general_work(int, gr_vector_int& available, gr_vector_const_void_star& in,
+                                 gr_vector_void_star&)
 {
     const auto take = [&](size_t first, size_t end) {
         dsp::per_antenna<const cfloat*> samples{};
@@ -180,6 +177,19 @@ int packet_receiver::general_work(int, gr_vector_int& available, gr_vector_const
     d_seen = is_last ? 0 : 1;
     consume_each(offered - d_seen);
     return 0;
+}
+
+packet_receiver::sptr packet_receiver::make(const profile& link, const receiver_options& options)
+{
+    const dsp::carrier_plan plan = dsp::plan_of(link);
+    dsp::receiver_settings settings;
+    settings.estimation = options.estimator;
+    settings.equalization.filters = dsp::filters_for(link.subcarriers, link.taps, options.taps);
+    settings.threads = options.threads.value_or(settings.usual_threads(link.sample_rate));
+    settings.antennas = options.antennas;
+    settings.retries = settings.usual_retries;
+    return gnuradio::make_block_sptr<receiver_block>(
+        std::make_unique<dsp::packet_demodulator>(plan, settings), link.sample_rate);
 }
 
 } // namespace gr::fbmc_oqam

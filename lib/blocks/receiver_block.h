@@ -4,19 +4,20 @@
 #include "dsp/receiver/packet_demodulator.h"
 #include "large_buffer_block.h"
 
+#include <gnuradio/fbmc_oqam/packet_receiver.h>
+
 #include <deque>
 #include <mutex>
 
 namespace gr::fbmc_oqam {
 
-/// Samples to PDUs. See the Python class of the same name.
-class packet_receiver : public large_buffer_block
+/// Samples to PDUs.
+class receiver_block : public large_buffer_block, public packet_receiver
 {
 public:
-    packet_receiver(std::unique_ptr<dsp::packet_demodulator> kernel, double sample_rate);
+    receiver_block(std::unique_ptr<dsp::packet_demodulator> kernel, double sample_rate);
 
-    /// A dictionary of dsp::packet_counters. Any thread may ask.
-    pmt::pmt_t counters() const;
+    pmt::pmt_t counters() const override;
 
     void forecast(int, gr_vector_int& required) override;
     int general_work(int, gr_vector_int& available, gr_vector_const_void_star& in,

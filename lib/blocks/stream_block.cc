@@ -6,15 +6,13 @@
 
 namespace gr::fbmc_oqam {
 
-stream_block::stream_block(const std::string& name, gr::io_signature::sptr inputs,
-                           gr::io_signature::sptr outputs, rate ratio,
-                           const std::string& length_tag)
-    : large_buffer_block(name, inputs, outputs, ratio),
+stream_block::stream_block(rate ratio, const std::string& length_tag)
+    : large_buffer_block(ratio),
       d_length_key(length_tag.empty() ? pmt::PMT_NIL : pmt::intern(length_tag)),
-      d_outlets(outputs->max_streams())
+      d_outlets(output_signature()->max_streams())
 {
     for (size_t port = 0; port < d_outlets.size(); ++port)
-        d_outlets[port].item_size = outputs->sizeof_stream_item(port);
+        d_outlets[port].item_size = output_signature()->sizeof_stream_item(port);
 }
 
 uint64_t stream_block::burst_length(uint64_t items) const

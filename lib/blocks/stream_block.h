@@ -21,8 +21,7 @@ public:
 
 protected:
     /// An empty length_tag turns bursts off.
-    stream_block(const std::string& name, gr::io_signature::sptr inputs,
-                 gr::io_signature::sptr outputs, rate ratio, const std::string& length_tag);
+    stream_block(rate ratio, const std::string& length_tag);
 
     /// Takes `count` items from every input().
     virtual void process(size_t count) = 0;

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "packet_transmitter.h"
+#include "transmitter_block.h"
 
 #include "backlog.h"
+#include "dsp/waveform/design.h"
 #include "tag_values.h"
 
 #include <gnuradio/block_detail.h>
@@ -14,6 +15,8 @@ namespace {
 
 /// What a waiting packet takes beside its bytes.
 constexpr size_t packet_overhead = 160;
+/// The rest of 10 ms is for what blocks such as a resampler hold inside.
+constexpr double most_idle_seconds = 0.008;
 
 struct tag_keys {
     pmt::pmt_t start = pmt::intern("tx_sob"), end = pmt::intern("tx_eob"),
@@ -29,17 +32,23 @@ const tag_keys& keys()
 
 } // namespace
 
-packet_transmitter::packet_transmitter(std::unique_ptr<dsp::packet_modulator> kernel,
-                                       dsp::mcs scheme, const options& chosen)
-    : large_buffer_block("packet_transmitter", ports(0, {1}), ports(1, {sizeof(cfloat)}), {1, 1}),
-      d_length_key(pmt::intern(chosen.length_tag)), d_kernel(std::move(kernel)), d_options(chosen),
-      d_scheme(scheme)
+transmitter_block::transmitter_block(const dsp::carrier_plan& plan, double sample_rate,
+                                     const std::string& mcs, const transmitter_options& options)
+    : gr::block("packet_transmitter", ports(0, {1}), ports(1, {sizeof(cfloat)})),
+      large_buffer_block({1, 1}), d_length_key(pmt::intern(options.length_tag)),
+      d_kernel(std::make_unique<dsp::packet_modulator>(
+          plan, dsp::transmitter_settings{options.level_db, options.frame_symbols,
+                                          options.sparse_pilots})),
+      d_options(options),
+      d_most_idle(options.continuous ? int(std::clamp(most_idle_seconds * sample_rate, 1.0, 0x1p30))
+                                     : 0),
+      d_scheme(dsp::mcs::named(mcs))
 {
     message_port_register_in(d_port);
     set_msg_handler(d_port, [this](const pmt::pmt_t& pdu) { queue(pdu); });
 }
 
-void packet_transmitter::packet_queue::push(packet last, const pmt::pmt_t& payload)
+void transmitter_block::packet_queue::push(packet last, const pmt::pmt_t& payload)
 {
     last.bytes = payload;
     bytes += pmt::length(payload);
@@ -47,13 +56,13 @@ void packet_transmitter::packet_queue::push(packet last, const pmt::pmt_t& paylo
     packets.push_back(std::move(last));
 }
 
-void packet_transmitter::packet_queue::pop()
+void transmitter_block::packet_queue::pop()
 {
     bytes -= pmt::length(packets.front().bytes);
     packets.pop_front();
 }
 
-bool packet_transmitter::accepts(size_t length)
+bool transmitter_block::accepts(size_t length)
 {
     if (length >= 1 && length <= dsp::max_payload)
         return true;
@@ -64,7 +73,7 @@ bool packet_transmitter::accepts(size_t length)
 }
 
 template <class Value>
-packet_transmitter::packet packet_transmitter::wishes(Value value)
+transmitter_block::packet transmitter_block::wishes(Value value)
 {
     packet asked;
     if (const pmt::pmt_t time = value(keys().time); as_time(time))
@@ -83,7 +92,7 @@ packet_transmitter::packet packet_transmitter::wishes(Value value)
     return asked;
 }
 
-void packet_transmitter::queue(const pmt::pmt_t& pdu)
+void transmitter_block::queue(const pmt::pmt_t& pdu)
 {
     if (!pmt::is_pair(pdu) || !pmt::is_u8vector(pmt::cdr(pdu))) {
         ++d_refused;
@@ -110,29 +119,29 @@ void packet_transmitter::queue(const pmt::pmt_t& pdu)
     d_pdus.push(asked, pmt::cdr(pdu));
 }
 
-void packet_transmitter::begin_stream()
+void transmitter_block::begin_stream()
 {
     d_burst_done = d_burst_size;
     d_gathered.clear();
     d_streamed = {};
     d_missing = 0;
-    d_tail = d_options.most_idle > 0 ? d_whole_tail : 0;
+    d_tail = d_most_idle > 0 ? d_whole_tail : 0;
 }
 
-bool packet_transmitter::has_work()
+bool transmitter_block::has_work()
 {
     return d_burst_done < d_burst_size || !d_pdus.empty() || !d_streamed.empty() ||
            (!d_gathered.empty() && input_has_ended());
 }
 
-void packet_transmitter::forecast(int, gr_vector_int& required)
+void transmitter_block::forecast(int, gr_vector_int& required)
 {
     std::fill(required.begin(), required.end(), has_work() || d_tail > 0 ? 0 : 1);
 }
 
 /// Takes bytes until a packet is whole, a new one starts, or none are left.
 /// @returns the index of the first byte not taken.
-size_t packet_transmitter::gather(const uint8_t* bytes, size_t from, size_t available)
+size_t transmitter_block::gather(const uint8_t* bytes, size_t from, size_t available)
 {
     size_t end = std::min(available, from + (d_missing ? d_missing : dsp::max_payload));
     get_tags_in_window(d_tags, 0, from, from + 1, d_length_key);
@@ -162,7 +171,7 @@ size_t packet_transmitter::gather(const uint8_t* bytes, size_t from, size_t avai
     return end;
 }
 
-void packet_transmitter::end_gathering()
+void transmitter_block::end_gathering()
 {
     d_missing = 0;
     if (d_gathered.empty())
@@ -173,7 +182,7 @@ void packet_transmitter::end_gathering()
 
 /// The input's buffer may be smaller than a frame, so packets are taken from it ahead of their
 /// turn.
-bool packet_transmitter::wants_bytes() const
+bool transmitter_block::wants_bytes() const
 {
     return d_streamed.empty() ||
            (d_streamed.packets.size() < dsp::frame_header::most_packets &&
@@ -182,7 +191,7 @@ bool packet_transmitter::wants_bytes() const
 }
 
 /// Sends the first packet, and as many more as can share its frame.
-void packet_transmitter::begin_burst(packet_queue& waiting, uint64_t offset)
+void transmitter_block::begin_burst(packet_queue& waiting, uint64_t offset)
 {
     const pmt::pmt_t time = waiting.packets.front().time;
     const dsp::mcs usual = d_scheme;
@@ -198,14 +207,14 @@ void packet_transmitter::begin_burst(packet_queue& waiting, uint64_t offset)
     d_frame = &d_kernel->execute();
     d_burst_size = d_frame->size() + d_options.gap;
     d_burst_done = 0;
-    if (d_options.most_idle == 0)
+    if (d_most_idle == 0)
         tag_burst(time, offset);
     else if (!pmt::is_null(time) && !std::exchange(d_has_warned_of_time, true))
         d_logger->error("ignoring tx_time; a continuous stream has no bursts to time");
 }
 
 /// Nothing else of the input goes on: a USRP sink would act on tx_freq and tx_command.
-void packet_transmitter::tag_burst(const pmt::pmt_t& time, uint64_t offset)
+void transmitter_block::tag_burst(const pmt::pmt_t& time, uint64_t offset)
 {
     add_item_tag(0, offset, d_length_key, pmt::from_long(d_burst_size));
     add_item_tag(0, offset, keys().start, pmt::PMT_T);
@@ -221,13 +230,13 @@ void packet_transmitter::tag_burst(const pmt::pmt_t& time, uint64_t offset)
 }
 
 /// @returns the zeros that it wrote. With none, it has waited a little.
-size_t packet_transmitter::idle(size_t space, cfloat* samples)
+size_t transmitter_block::idle(size_t space, cfloat* samples)
 {
     const bool has_ended = detail()->ninputs() > 0 ? input_has_ended() : finished();
-    const size_t count = std::min<size_t>(
-        space, has_ended ? d_tail : std::max(d_options.most_idle - backlog(*this), 0.0));
+    const size_t count =
+        std::min<size_t>(space, has_ended ? d_tail : std::max(d_most_idle - backlog(*this), 0.0));
     // Topping up by a few samples at a time would keep every block behind this one busy.
-    if (!has_ended && count < std::min<size_t>(d_options.most_idle / 8 + 1, space)) {
+    if (!has_ended && count < std::min<size_t>(d_most_idle / 8 + 1, space)) {
         std::this_thread::sleep_for(std::chrono::microseconds(250));
         boost::this_thread::interruption_point();
         return 0;
@@ -237,8 +246,8 @@ size_t packet_transmitter::idle(size_t space, cfloat* samples)
     return count;
 }
 
-int packet_transmitter::general_work(int space, gr_vector_int& available,
-                                     gr_vector_const_void_star& in, gr_vector_void_star& out)
+int transmitter_block::general_work(int space, gr_vector_int& available,
+                                    gr_vector_const_void_star& in, gr_vector_void_star& out)
 {
     // The scheduler may end a source that writes nothing, so no PDU may be left in the port.
     while (const pmt::pmt_t pdu = delete_head_nowait(d_port))
@@ -276,6 +285,13 @@ int packet_transmitter::general_work(int space, gr_vector_int& available,
             break;
     }
     return written;
+}
+
+packet_transmitter::sptr packet_transmitter::make(const profile& link, const std::string& mcs,
+                                                  const transmitter_options& options)
+{
+    return gnuradio::make_block_sptr<transmitter_block>(dsp::plan_of(link), link.sample_rate, mcs,
+                                                        options);
 }
 
 } // namespace gr::fbmc_oqam

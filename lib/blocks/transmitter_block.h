@@ -4,33 +4,25 @@
 #include "dsp/framing/packet_modulator.h"
 #include "large_buffer_block.h"
 
+#include <gnuradio/fbmc_oqam/packet_transmitter.h>
+
 #include <atomic>
 #include <deque>
 
 namespace gr::fbmc_oqam {
 
-/// PDUs, or a tagged stream of bytes, to tagged bursts. See the Python class of the same name.
-class packet_transmitter : public large_buffer_block
+/// PDUs, or a tagged stream of bytes, to tagged bursts.
+class transmitter_block : public large_buffer_block, public packet_transmitter
 {
 public:
-    struct options {
-        uint64_t gap;
-        std::string length_tag;
-        /// Of the PDUs that wait.
-        uint64_t queue_bytes;
-        /// Zeros fill the time between frames, but no more than these wait ahead of a new one.
-        /// With 0, there are bursts.
-        int most_idle;
-    };
+    transmitter_block(const dsp::carrier_plan& plan, double sample_rate, const std::string& mcs,
+                      const transmitter_options& options);
 
-    packet_transmitter(std::unique_ptr<dsp::packet_modulator> kernel, dsp::mcs scheme,
-                       const options& chosen);
-
-    void set_mcs(dsp::mcs scheme) { d_scheme = scheme; }
+    void set_mcs(const std::string& mcs) override { d_scheme = dsp::mcs::named(mcs); }
     /// The zeros that end an unbroken stream, from the next start on.
     void set_tail(uint64_t samples) { d_whole_tail = samples; }
-    uint64_t packets_sent() const { return d_sent; }
-    uint64_t packets_refused() const { return d_refused; }
+    uint64_t packets_sent() const override { return d_sent; }
+    uint64_t packets_refused() const override { return d_refused; }
 
     void forecast(int, gr_vector_int& required) override;
     int general_work(int space, gr_vector_int& available, gr_vector_const_void_star& in,
@@ -75,7 +67,10 @@ private:
 
     const pmt::pmt_t d_port = pmt::intern("pdus"), d_length_key;
     std::unique_ptr<dsp::packet_modulator> d_kernel;
-    const options d_options;
+    const transmitter_options d_options;
+    /// Zeros fill the time between frames, but no more than these wait ahead of a new one. With 0,
+    /// there are bursts.
+    const int d_most_idle;
     std::atomic<dsp::mcs> d_scheme;
     std::atomic<uint64_t> d_sent{0}, d_refused{0};
     /// PDUs wait here: a port's own queue drops all but the last few thousand.

@@ -63,7 +63,7 @@ def test_another_numpy_in_the_way(prefix):
     ("mark", "changed", "cause"),
     [
         (b"__pybind11_internals_v", b"__pybind11_internals_v9", "built with another pybind11"),
-        (b"libgnuradio-fbmc_oqam.so.", b"libgnuradio-fbmc_oqam.so.9", "LD_LIBRARY_PATH"),
+        (b"libgnuradio-runtime.so.", b"libgnuradio-runtime.so.9", "build and install it again"),
     ],
 )
 def test_an_extension_that_cannot_load(prefix, mark, changed, cause):

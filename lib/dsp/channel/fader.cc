@@ -29,19 +29,19 @@ double checked_doppler(double doppler)
     return doppler;
 }
 
-fader::fader(fading_model model, size_t processes, uint64_t seed)
-    : d_model(std::move(model)), d_order(d_model.predictor.size()), d_parts(2 * processes),
-      d_drive(seed, 0), d_history(d_parts, 2 * d_order), d_fractions(max_samples + simd::max_width),
+fader::fader(size_t processes, uint64_t seed)
+    : d_order(d_model->predictor.size()), d_parts(2 * processes), d_drive(seed, 0),
+      d_history(d_parts, 2 * d_order), d_fractions(max_samples + simd::max_width),
       d_gains(d_parts, max_samples + simd::max_width)
 {
-    require(d_order >= 4 && d_model.start.size() == d_order * d_order && d_model.doppler > 1e-3,
+    require(d_order >= 4 && d_model->start.size() == d_order * d_order && d_model->doppler > 1e-3,
             "the fading model must have order 4 or more, and a square starting factor");
     restart();
 }
 
 void fader::set_doppler(double doppler)
 {
-    d_step = std::llround(checked_doppler(doppler) / d_model.doppler * one_step);
+    d_step = std::llround(checked_doppler(doppler) / d_model->doppler * one_step);
 }
 
 void fader::restart()
@@ -55,7 +55,7 @@ void fader::restart()
         }
         for (double* ring : {d_history[part], d_history[part + 1]}) {
             for (size_t i = 0; i < d_order; ++i)
-                ring[i] = dot(&d_model.start[i * d_order], ring + d_order, d_order);
+                ring[i] = dot(&d_model->start[i * d_order], ring + d_order, d_order);
             std::copy_n(ring, d_order, ring + d_order);
         }
     }
@@ -70,7 +70,7 @@ void fader::advance()
         drive = part % 2 ? cfloat(drive.imag()) : d_drive.next();
         double* ring = d_history[part] + d_oldest;
         ring[0] = ring[d_order] =
-            dot(d_model.predictor.data(), ring, d_order) + d_model.drive_deviation * drive.real();
+            dot(d_model->predictor.data(), ring, d_order) + d_model->drive_deviation * drive.real();
     }
     d_oldest = (d_oldest + 1) % d_order;
 }

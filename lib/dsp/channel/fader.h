@@ -2,20 +2,10 @@
 #pragma once
 
 #include "dsp/core/matrix.h"
+#include "fading_model.h"
 #include "gaussian.h"
 
 namespace gr::fbmc_oqam::dsp {
-
-/// An autoregressive model of unit-power fading, fitted at one Doppler rate.
-struct fading_model {
-    /// Cycles per step of the model.
-    double doppler;
-    /// h[n] = sum of predictor[i] h[n - order + i], plus noise: oldest first.
-    std::vector<double> predictor;
-    double drive_deviation;
-    /// Cholesky factor of the covariance of `order` steps, by rows: colours the first state.
-    std::vector<double> start;
-};
 
 /// Independent Rayleigh processes of unit power, at any Doppler rate from 0 to 0.5.
 ///
@@ -28,7 +18,7 @@ public:
     /// The most samples in one call of generate().
     static constexpr size_t max_samples = 512;
 
-    fader(fading_model model, size_t processes, uint64_t seed);
+    fader(size_t processes, uint64_t seed);
 
     /// Cycles per sample.
     void set_doppler(double doppler);
@@ -43,7 +33,7 @@ private:
     void advance();
     void interpolate(size_t first, size_t end);
 
-    fading_model d_model;
+    const fading_model* d_model = &fading_model::jakes();
     size_t d_order, d_parts;
     gaussian_source d_drive;
     /// Per real part: a ring of the last `order` steps, stored twice so that it reads in order.

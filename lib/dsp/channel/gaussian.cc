@@ -37,7 +37,7 @@ void gaussian_source::refill()
 {
     simd::run([this](auto) {
         uint32_t words[2 * block];
-        auto& [a, b, c, d] = d_state;
+        auto &a = d_state[0], &b = d_state[1], &c = d_state[2], &d = d_state[3];
         for (size_t i = 0; i < 2 * block; i += lanes)
 #pragma omp simd
             for (size_t lane = 0; lane < lanes; ++lane) {

@@ -14,10 +14,44 @@ constexpr int half_delay_taps = 52, path_taps = 8;
 
 } // namespace
 
-multipath_channel::multipath_channel(fading_model model, std::vector<channel_path> paths,
-                                     double doppler, double noise_variance, uint64_t seed,
-                                     int gain_interval)
-    : d_paths(std::move(paths)), d_fader(std::move(model), d_paths.size(), seed), d_noise(seed, 1),
+const std::vector<double>& checked_delays(const std::vector<double>& delays)
+{
+    require(!delays.empty() && delays.size() <= 256, "the number of delays is ", delays.size(),
+            "; it must be between 1 and 256");
+    for (size_t i = 0; i < delays.size(); ++i)
+        require(delays[i] >= 0 && delays[i] <= 65536, "delays[", i, "] is ", delays[i],
+                "; it must be between 0 and 65536");
+    return delays;
+}
+
+std::vector<channel_path> paths_of(const std::vector<double>& delays,
+                                   const std::vector<double>& powers_db, double k_factor,
+                                   double phase)
+{
+    require(powers_db.size() == checked_delays(delays).size(), "powers_db has ", powers_db.size(),
+            " values; it must have one value for each of the ", delays.size(), " delays");
+    require(k_factor >= 0 && std::isfinite(k_factor), "k_factor is ", k_factor,
+            "; it must be 0 or more");
+    const auto level = [top = *std::max_element(powers_db.begin(), powers_db.end())](double db) {
+        return std::pow(10, (db - top) / 10);
+    };
+    double total = 0;
+    for (const double db : powers_db)
+        total += level(db);
+    require(std::isfinite(total), "powers_db must be finite");
+    std::vector<channel_path> paths;
+    for (size_t i = 0; i < delays.size(); ++i) {
+        const double all = level(powers_db[i]) / total,
+                     steady = i ? 0 : all * (k_factor / (k_factor + 1));
+        paths.push_back({delays[i], float(std::sqrt(all - steady)),
+                         cfloat(std::polar(std::sqrt(steady), phase))});
+    }
+    return paths;
+}
+
+multipath_channel::multipath_channel(std::vector<channel_path> paths, double doppler,
+                                     double noise_variance, uint64_t seed, int gain_interval)
+    : d_paths(std::move(paths)), d_fader(d_paths.size(), seed), d_noise(seed, 1),
       d_gain_interval(gain_interval), d_sum(2, padded_block)
 {
     require(gain_interval >= 1, "gain_interval is ", gain_interval, "; it must be 1 or more");

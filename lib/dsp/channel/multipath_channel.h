@@ -15,6 +15,14 @@ struct channel_path {
     cfloat direct;
 };
 
+/// @returns them. @throws std::invalid_argument unless there are 1 to 256, each from 0 to 65536.
+const std::vector<double>& checked_delays(const std::vector<double>& delays);
+/// With a total power of 1. The first has a steady part k_factor times its fading one, at this
+/// phase.
+std::vector<channel_path> paths_of(const std::vector<double>& delays,
+                                   const std::vector<double>& powers_db, double k_factor,
+                                   double phase);
+
 /// y[m] = sum over paths of gain[m] x[m - delay], plus white noise.
 ///
 /// Adds no delay of its own. Fractional delays look ahead instead, so the last lookahead()
@@ -23,8 +31,8 @@ class multipath_channel
 {
 public:
     /// The gains of every gain_interval-th sample are reported, starting with the first.
-    multipath_channel(fading_model model, std::vector<channel_path> paths, double doppler,
-                      double noise_variance, uint64_t seed, int gain_interval);
+    multipath_channel(std::vector<channel_path> paths, double doppler, double noise_variance,
+                      uint64_t seed, int gain_interval);
 
     void set_doppler(double doppler) { d_fader.set_doppler(doppler); }
     void set_noise_variance(double variance)

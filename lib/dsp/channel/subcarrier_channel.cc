@@ -3,10 +3,9 @@
 
 namespace gr::fbmc_oqam::dsp {
 
-subcarrier_channel::subcarrier_channel(fading_model model, int subcarriers, double doppler,
-                                       double noise_variance, uint64_t seed)
-    : d_subcarriers(checked_subcarriers(subcarriers)), d_fader(std::move(model), 1, seed),
-      d_noise(seed, 1)
+subcarrier_channel::subcarrier_channel(int subcarriers, double doppler, double noise_variance,
+                                       uint64_t seed)
+    : d_subcarriers(checked_subcarriers(subcarriers)), d_fader(1, seed), d_noise(seed, 1)
 {
     set_doppler(doppler);
     set_noise_variance(noise_variance);

@@ -12,8 +12,7 @@ class subcarrier_channel
 {
 public:
     /// doppler is in cycles per subcarrier.
-    subcarrier_channel(fading_model model, int subcarriers, double doppler, double noise_variance,
-                       uint64_t seed);
+    subcarrier_channel(int subcarriers, double doppler, double noise_variance, uint64_t seed);
 
     void set_doppler(double doppler) { d_fader.set_doppler(doppler); }
     void set_noise_variance(double variance)

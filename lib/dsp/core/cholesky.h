@@ -25,6 +25,11 @@ public:
             }
     }
 
+    double lower(int i, int j) const
+    {
+        return j < i ? d_lower[i][j] : j == i ? 1 / d_lower[i][i] : 0;
+    }
+
     /// The solution replaces b, which may be real or complex.
     template <class T>
     void solve(T* b) const

@@ -15,6 +15,10 @@ struct subcarrier_filters {
     float spread = 0;
 };
 
+/// The best fit where the prototype has its power. @throws std::invalid_argument unless the taps
+/// are odd, and from 1 to 9.
+subcarrier_filters filters_for(int subcarriers, const std::vector<float>& prototype, int taps);
+
 struct equalizer_settings {
     interpolation kind = interpolation::adaptive;
     /// Shrinks each symbol by 1 / (1 + its variance). Without it the symbols are unbiased.

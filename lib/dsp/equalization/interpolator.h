@@ -5,9 +5,9 @@
 #include "dsp/waveform/carrier_plan.h"
 #include "interpolation_weights.h"
 
-namespace gr::fbmc_oqam::dsp {
+#include <gnuradio/fbmc_oqam/dsp/settings.h>
 
-enum class interpolation { adaptive, lowpass, spline, linear, none, symmetric };
+namespace gr::fbmc_oqam::dsp {
 
 /// From the channel at the pilots to the channel at every occupied subcarrier.
 ///

@@ -31,8 +31,10 @@ std::vector<index_run> shortened(const std::vector<index_run>& combs)
 
 } // namespace
 
-const estimator_settings& estimator_settings::checked() const
+const estimator_settings& checked(const estimator_settings& settings)
 {
+    const auto& [method, noise_variance, order, step_size, forgetting, pilot_span, bound,
+                 drive_forgetting] = settings;
     constexpr int context = pilot_estimator::context;
     checked_ar_order(order);
     checked_noise_variance(noise_variance.value_or(0));
@@ -44,11 +46,11 @@ const estimator_settings& estimator_settings::checked() const
             pilot_span, "; it must be odd and between 1 and ", 2 * context - 1);
     require(bound > 1, "bound is ", bound, "; it must be above 1");
     checked_drive_forgetting(drive_forgetting);
-    return *this;
+    return settings;
 }
 
 pilot_estimator::pilot_estimator(std::vector<index_run> combs, const estimator_settings& settings)
-    : d_settings(settings.checked()), d_combs(std::move(combs)), d_pilots(total_of(d_combs)),
+    : d_settings(checked(settings)), d_combs(std::move(combs)), d_pilots(total_of(d_combs)),
       d_finder(longest_of(d_combs)),
       d_kalman(settings.order, settings.method == method::dual_hinf ? settings.bound : HUGE_VAL,
                settings.drive_forgetting),

@@ -9,28 +9,12 @@
 #include "path_smoother.h"
 #include "pilot_screen.h"
 
-#include <optional>
+#include <gnuradio/fbmc_oqam/dsp/settings.h>
 
 namespace gr::fbmc_oqam::dsp {
 
-enum class estimator_method { dual_kalman_smoother, dual_kalman, dual_hinf, lmmse, rls, lms, ls };
-
-struct estimator_settings {
-    estimator_method method = estimator_method::dual_kalman_smoother;
-    /// Of one subcarrier. Estimated if absent.
-    std::optional<double> noise_variance;
-    int order = 2;
-    double step_size = 0.5;
-    double forgetting = 0.1;
-    /// Half-symbols that are averaged ahead of every method but the smoother.
-    int pilot_span = 17;
-    double bound = 2;
-    /// The lambda of (36), for the dual filters. If absent, it is (k - 1) / k at pilot k.
-    std::optional<double> drive_forgetting;
-
-    /// @throws std::invalid_argument for an impossible setting.
-    const estimator_settings& checked() const;
-};
+/// @returns them. @throws std::invalid_argument for an impossible setting.
+const estimator_settings& checked(const estimator_settings& settings);
 
 /// The channel at the pilots of a stream of vectors, with its error variance and the noise.
 ///

@@ -12,14 +12,14 @@ constexpr size_t piece = 8192;
 
 soxr* new_resampler(const front_end_settings& settings, double gain)
 {
-    require(settings.ratio >= 1.0 / 1024 && settings.ratio <= 1024, "the sample rate is ",
-            settings.ratio, " times the profile's; the limit is 1024 times");
+    require(settings.ratio >= 1 / front_end::most_ratio && settings.ratio <= front_end::most_ratio,
+            "the sample rate is ", settings.ratio, " times the profile's; the limit is 1024 times");
     if (settings.ratio == 1)
         return nullptr;
     // Sixteen bits keep aliases and images 96 dB down.
     auto quality = soxr_quality_spec(SOXR_16_BITQ, SOXR_ROLLOFF_NONE | SOXR_HI_PREC_CLOCK);
     quality.passband_end =
-        std::clamp(2 * settings.edge / std::min(settings.ratio, 1.0), 0.6, 0.985);
+        std::clamp(2 * settings.edge / std::min(settings.ratio, 1.0), 0.6, front_end::usable);
     soxr_error_t error = nullptr;
     soxr* made = soxr_create(1, gain, 2, &error, nullptr, &quality, nullptr);
     require(!error, "the resampler refused a ratio of ", settings.ratio, ": ", error ? error : "");

@@ -40,24 +40,29 @@ void qam::map(const uint8_t* bits, size_t symbols, cfloat* out) const
 void qam::decide(const cfloat* in, size_t symbols, uint8_t* bits) const
 {
     with_axis_bits(d_axis_bits, [=, step = d_step](auto count) {
-#pragma omp simd
-        for (size_t i = 0; i < 2 * symbols; ++i)
+        const auto decide_axis = [=](size_t i) {
             fold<count>(as_floats(in)[i], step,
                         [=](int bit, float distance) { bits[i * count + bit] = distance < 0; });
+        };
+#pragma omp simd
+        for (size_t i = 0; i < 2 * symbols; ++i)
+            decide_axis(i);
     });
 }
 
 void qam::soft_decide(const cfloat* in, const float* variance, size_t symbols, float* ratios) const
 {
     with_axis_bits(d_axis_bits, [=, step = d_step](auto count) {
-#pragma omp simd
-        for (size_t i = 0; i < symbols; ++i) {
+        const auto decide_symbol = [=](size_t i) {
             const float slope = -4 * step / (variance[i] + 1e-12f);
             for (int axis = 0; axis < 2; ++axis)
                 fold<count>(as_floats(in)[2 * i + axis], step, [=](int bit, float distance) {
                     ratios[(2 * i + axis) * count + bit] = finite_or_zero(slope * distance);
                 });
-        }
+        };
+#pragma omp simd
+        for (size_t i = 0; i < symbols; ++i)
+            decide_symbol(i);
     });
 }
 

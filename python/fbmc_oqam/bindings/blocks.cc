@@ -2,16 +2,23 @@
 #include "arrays.h"
 
 #include "blocks/channel_blocks.h"
-#include "blocks/ldpc_blocks.h"
+#include "blocks/front_end_block.h"
 #include "blocks/link_blocks.h"
 
 #include <gnuradio/fbmc_oqam/blocks.h>
 
 namespace {
 
+/// Python knows a block with no methods of its own as a gr::block.
+template <class Pointer, class... Arguments>
+auto as_block(Pointer (*make)(Arguments...))
+{
+    return [make](Arguments... arguments) -> gr::block_sptr { return make(arguments...); };
+}
+
 /// The scheduler's threads call it and may be the last to hold it, all without Python's lock.
-gr::fbmc_oqam::window_function window_function_of(py::function estimate, size_t width,
-                                                  size_t pilots)
+gr::fbmc_oqam::custom_estimator::function window_function_of(py::function estimate, size_t width,
+                                                             size_t pilots)
 {
     const std::shared_ptr<py::function> held(new py::function(estimate), [](py::function* gone) {
         const py::gil_scoped_acquire lock;
@@ -39,31 +46,37 @@ gr::fbmc_oqam::window_function window_function_of(py::function estimate, size_t 
 void bind_blocks(py::module_& module)
 {
     using namespace gr::fbmc_oqam;
-    module.def("oqam_preprocessor", oqam_preprocessor);
-    module.def("oqam_postprocessor", oqam_postprocessor);
-    module.def("synthesis_filterbank", synthesis_filterbank);
-    module.def("analysis_filterbank", analysis_filterbank);
-    module.def("qam_mapper", qam_mapper);
-    module.def("qam_demapper", qam_demapper);
-    module.def("qam_soft_demapper", qam_soft_demapper);
-    module.def("ldpc_encoder", ldpc_encoder);
-    module.def("ldpc_decoder", ldpc_decoder);
-    module.def("carrier_allocator", carrier_allocator);
-    module.def("carrier_deallocator", carrier_deallocator);
-    module.def("true_channel", true_channel);
-    module.def("channel_estimator", channel_estimator);
-    module.def("custom_estimator", [](int subcarriers, int pilots, py::function estimate, int chunk,
-                                      int context, const std::string& length_tag) {
-        return custom_estimator(subcarriers, pilots,
-                                window_function_of(estimate, subcarriers, pilots), chunk, context,
-                                length_tag);
-    });
-    module.def("interpolating_equalizer", interpolating_equalizer);
+    module.def("oqam_preprocessor", as_block(oqam_preprocessor::make));
+    module.def("oqam_postprocessor", as_block(oqam_postprocessor::make));
+    module.def("synthesis_filterbank", as_block(synthesis_filterbank::make));
+    module.def("analysis_filterbank", as_block(analysis_filterbank::make));
+    module.def("qam_mapper", as_block(qam_mapper::make));
+    module.def("qam_demapper", as_block(qam_demapper::make));
+    module.def("qam_soft_demapper", as_block(qam_soft_demapper::make));
+    module.def("ldpc_encoder", as_block(ldpc_encoder::make));
+    module.def("ldpc_decoder", as_block(ldpc_decoder::make));
+    module.def("carrier_allocator", as_block(make_carrier_allocator));
+    module.def("carrier_deallocator", as_block(make_carrier_deallocator));
+    module.def("true_channel", as_block(make_true_channel));
+    module.def("channel_estimator", as_block(make_estimator));
+    module.def("interpolating_equalizer", as_block(make_interpolating_equalizer));
+    module.def("custom_estimator",
+               [](int subcarriers, int pilots, py::function estimate, int chunk, int context,
+                  const std::string& length_tag) -> gr::block_sptr {
+                   return make_custom_estimator(subcarriers, pilots,
+                                                window_function_of(estimate, subcarriers, pilots),
+                                                chunk, context, length_tag);
+               });
+    module.def("front_end", as_block(make_front_end));
 
-    py::class_<channel_block, gr::block, gr::basic_block, std::shared_ptr<channel_block>>(
-        module, "ChannelBlock")
-        .def(py::init(py::overload_cast<const dsp::multipath_channel&>(&channel_block::make)))
-        .def(py::init(py::overload_cast<const dsp::subcarrier_channel&>(&channel_block::make)))
-        .def("set_doppler", &channel_block::set_doppler, "doppler"_a)
-        .def("set_noise_variance", &channel_block::set_noise_variance, "noise_variance"_a);
+    using channel = std::shared_ptr<fading_channel>;
+    py::class_<fading_channel, gr::block, gr::basic_block, channel>(module, "ChannelBlock")
+        .def(py::init([](const dsp::multipath_channel& kernel) -> channel {
+            return make_multipath_channel(kernel);
+        }))
+        .def(py::init([](const dsp::subcarrier_channel& kernel) -> channel {
+            return make_subcarrier_channel(kernel);
+        }))
+        .def("set_doppler", &fading_channel::set_doppler, "doppler"_a)
+        .def("set_noise_variance", &fading_channel::set_noise_variance, "noise_variance"_a);
 }

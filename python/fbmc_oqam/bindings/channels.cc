@@ -39,18 +39,19 @@ py::tuple run_idealised(dsp::subcarrier_channel& channel, const array<cfloat>& i
 void bind_channels(py::module_& module)
 {
     py::class_<dsp::fading_model>(module, "FadingModel")
-        .def(py::init<double, std::vector<double>, double, std::vector<double>>(), "doppler"_a,
-             "predictor"_a, "drive_deviation"_a, "start"_a);
-    py::class_<dsp::channel_path>(module, "ChannelPath")
-        .def(py::init<double, float, cfloat>(), "delay"_a, "scattered"_a, "direct"_a);
+        .def(py::init<double, int, double>(), "doppler"_a, "order"_a, "loading"_a)
+        .def_readonly("predictor", &dsp::fading_model::predictor)
+        .def_readonly("drive_deviation", &dsp::fading_model::drive_deviation);
+    py::class_<dsp::channel_path>(module, "ChannelPath");
+    module.def("checked_delays", dsp::checked_delays);
+    module.def("paths_of", dsp::paths_of);
 
     py::class_<dsp::multipath_channel>(module, "MultipathChannel")
-        .def(py::init<dsp::fading_model, std::vector<dsp::channel_path>, double, double, uint64_t,
-                      int>())
+        .def(py::init<std::vector<dsp::channel_path>, double, double, uint64_t, int>())
         .def("run", run_multipath)
         .def("push", push_multipath)
         .def("set_noise_variance", &dsp::multipath_channel::set_noise_variance);
     py::class_<dsp::subcarrier_channel>(module, "SubcarrierChannel")
-        .def(py::init<dsp::fading_model, int, double, double, uint64_t>())
+        .def(py::init<int, double, double, uint64_t>())
         .def("run", run_idealised);
 }

@@ -183,9 +183,9 @@ void bind_estimators(py::module_& module)
     py::class_<dsp::estimator_settings>(module, "EstimatorSettings")
         .def(py::init<method, std::optional<double>, int, double, double, int, double,
                       std::optional<double>>())
-        .def("checked", &dsp::estimator_settings::checked);
+        .def("checked", [](const dsp::estimator_settings& self) { return dsp::checked(self); });
     py::class_<dsp::subcarrier_filters>(module, "SubcarrierFilters")
-        .def(py::init<std::vector<float>, std::vector<float>, float>());
+        .def(py::init(&dsp::filters_for));
     py::class_<dsp::equalizer_settings>(module, "EqualizerSettings")
         .def(py::init<dsp::interpolation, bool, dsp::subcarrier_filters>());
 

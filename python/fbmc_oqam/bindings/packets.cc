@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "arrays.h"
 
-#include "blocks/packet_receiver.h"
-#include "blocks/packet_transmitter.h"
+#include "blocks/receiver_block.h"
+#include "blocks/transmitter_block.h"
 #include "dsp/core/sequence.h"
 
 namespace {
 
-using gr::fbmc_oqam::packet_receiver;
-using gr::fbmc_oqam::packet_transmitter;
+using gr::fbmc_oqam::receiver_block;
+using gr::fbmc_oqam::transmitter_block;
 
 dsp::packet_view view_of(const std::string& text)
 {
@@ -134,6 +134,9 @@ void bind_kernels(py::module_& module)
             names.push_back(scheme.name());
         return names;
     });
+    module.attr("usual_level_db") = gr::fbmc_oqam::transmitter_options().level_db;
+    module.attr("usual_retries") = dsp::receiver_settings::usual_retries;
+    module.def("usual_threads", dsp::receiver_settings::usual_threads);
     module.attr("max_payload") = dsp::max_payload;
 
     py::class_<dsp::transmitter_settings>(module, "TransmitterSettings")
@@ -202,31 +205,33 @@ void bind_packets(py::module_& module)
 {
     bind_kernels(module);
 
-    py::class_<packet_transmitter, gr::block, gr::basic_block, std::shared_ptr<packet_transmitter>>(
+    py::class_<transmitter_block, gr::block, gr::basic_block, std::shared_ptr<transmitter_block>>(
         module, "PacketTransmitter")
-        .def(py::init([](const dsp::carrier_plan& plan, const std::string& scheme, uint64_t gap,
+        .def(py::init([](const dsp::carrier_plan& plan, double sample_rate,
+                         const std::string& scheme, uint64_t gap,
                          const dsp::transmitter_settings& settings, const std::string& length_tag,
-                         uint64_t queue_bytes, int most_idle) {
-            return gnuradio::make_block_sptr<packet_transmitter>(
-                std::make_unique<dsp::packet_modulator>(plan, settings), dsp::mcs::named(scheme),
-                packet_transmitter::options{gap, length_tag, queue_bytes, most_idle});
+                         bool continuous, uint64_t queue_bytes) {
+            return gnuradio::make_block_sptr<transmitter_block>(
+                plan, sample_rate, scheme,
+                gr::fbmc_oqam::transmitter_options{
+                    gap, settings.level_db, length_tag, settings.frame_symbols,
+                    settings.has_sparse_pilots, continuous, queue_bytes});
         }))
-        .def("set_mcs", [](packet_transmitter& self,
-                           const std::string& scheme) { self.set_mcs(dsp::mcs::named(scheme)); })
-        .def("_set_tail", &packet_transmitter::set_tail)
-        .def("counters", [](const packet_transmitter& self) {
+        .def("set_mcs", &transmitter_block::set_mcs)
+        .def("_set_tail", &transmitter_block::set_tail)
+        .def("counters", [](const transmitter_block& self) {
             return py::dict("packets_sent"_a = self.packets_sent(),
                             "packets_refused"_a = self.packets_refused());
         });
 
-    py::class_<packet_receiver, gr::block, gr::basic_block, std::shared_ptr<packet_receiver>>(
+    py::class_<receiver_block, gr::block, gr::basic_block, std::shared_ptr<receiver_block>>(
         module, "PacketReceiver")
         .def(py::init([](const dsp::carrier_plan& plan, const dsp::receiver_settings& settings,
                          double sample_rate) {
-            return gnuradio::make_block_sptr<packet_receiver>(
+            return gnuradio::make_block_sptr<receiver_block>(
                 std::make_unique<dsp::packet_demodulator>(plan, settings), sample_rate);
         }))
-        .def("counters", [](const packet_receiver& self) {
+        .def("counters", [](const receiver_block& self) {
             return py::module_::import("pmt").attr("to_python")(self.counters());
         });
 }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "arrays.h"
 
-#include "blocks/front_end_block.h"
+#include "dsp/waveform/design.h"
 
 #include <gnuradio/logger.h>
 #include <spdlog/sinks/ringbuffer_sink.h>
@@ -55,5 +55,7 @@ void bind_radios(py::module_& module)
                  return copy_of(self.execute(samples.data(), samples.size()));
              })
         .def("finish", [](dsp::front_end& self) { return copy_of(self.finish()); });
-    module.def("front_end", gr::fbmc_oqam::front_end);
+    module.def("front_end_for", dsp::front_end_for);
+    module.attr("front_end_limits") = py::make_tuple(
+        dsp::front_end::usable, dsp::front_end::same_rate, dsp::front_end::most_ratio);
 }

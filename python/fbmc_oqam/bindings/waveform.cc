@@ -2,6 +2,7 @@
 // The kernels that make and unmake the waveform, each on one whole burst.
 #include "arrays.h"
 
+#include "dsp/waveform/design.h"
 #include "dsp/waveform/oqam.h"
 #include "dsp/waveform/pattern_map.h"
 #include "dsp/waveform/polyphase.h"
@@ -133,6 +134,9 @@ void bind_waveform(py::module_& module)
     module.def("checked_subcarriers", dsp::checked_subcarriers);
     module.def("check_prototype",
                [](int size, const taps& prototype) { dsp::polyphase(size, prototype); });
+    module.def("published_samples", dsp::published_samples);
+    module.def("frequency_sampled", dsp::frequency_sampled);
+    module.def("pilots_among", dsp::pilots_among);
     module.def("synthesise", synthesise);
     module.def("analyse", analyse);
     module.def("stagger", stagger);

@@ -72,5 +72,4 @@ def true_channel(profile: Profile, delays: Sequence[float]) -> Block:
     ``gain_interval`` of M/2. Its vectors of M values line up with the analysis bank's.
     """
     M = checked_profile(profile).subcarriers
-    responses = fading.path_responses(fading.checked_delays(delays), M).tolist()
-    return _native.true_channel(responses, fading.pulse_centre(M, profile.taps.size))
+    return _native.true_channel(M, profile.taps.size, fading.checked_delays(delays))

@@ -7,9 +7,6 @@ from ..design.profile import Profile, carrier_plan
 from ..design.schemes import mcs_for_snr
 from . import LENGTH_TAG
 
-_MOST_IDLE_SECONDS = 0.008
-"""The rest of 10 ms is for what blocks such as a resampler hold inside."""
-
 
 class packet_transmitter(_native.PacketTransmitter):
     """Packets of 1 to 16384 bytes to bursts of samples, which stay within full scale.
@@ -58,16 +55,15 @@ class packet_transmitter(_native.PacketTransmitter):
         continuous: bool = False,
         queue_bytes: int = 512 << 20,
     ) -> None:
-        plan = carrier_plan(profile)
-        most_idle = min(max(int(_MOST_IDLE_SECONDS * profile.sample_rate), 1), 1 << 30)
         super().__init__(
-            plan,
+            carrier_plan(profile),
+            profile.sample_rate,
             modem.checked_mcs(mcs),
             modem.checked_gap(gap),
             modem.transmitter_settings(level_db, frame_symbols, pilots),
             length_tag,
+            checks.boolean("continuous", continuous),
             checks.integer("queue_bytes", queue_bytes, 1, 1 << 60),
-            most_idle if checks.boolean("continuous", continuous) else 0,
         )
         self._profile, self._named = profile, modem.checked_mcs(mcs)
         self.set_snr_db(snr_db)

@@ -110,10 +110,8 @@ def _module() -> Iterator[Finding]:
     code = "from gnuradio import fbmc_oqam; fbmc_oqam.qam_mapper(); print(fbmc_oqam.__path__[0])"
     works, answer = _ask(code, path=SITE)
     if not works:
-        is_lost = "libgnuradio-fbmc_oqam" in answer
-        cure = "install again; or add the library's folder to LD_LIBRARY_PATH and run ldconfig"
         again = "build and install it again, as after any upgrade of GNU Radio or Python"
-        yield Finding("PROBLEM", f"the module does not load: {answer}", cure if is_lost else again)
+        yield Finding("PROBLEM", f"the module does not load: {answer}", again)
     elif _ask(code) != (True, answer):
         cure = f"export PYTHONPATH={shlex.quote(str(SITE))}${{PYTHONPATH:+:$PYTHONPATH}}"
         yield Finding("PROBLEM", f"Python does not search {SITE} first", cure)

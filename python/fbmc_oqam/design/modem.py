@@ -16,12 +16,11 @@ LDPC_NAMES = tuple(_native.mcs_names(2))
 """The schemes of air formats 1 and 2."""
 DEFAULT_MCS = "qpsk-1/2"
 MAX_PAYLOAD = int(_native.max_payload)
-LEVEL_DB = -14.0
+LEVEL_DB = float(_native.usual_level_db)
 """Leaves noise-like peaks a chance of 1e-11 a sample to reach full scale."""
 PILOTS = ("sparse", "comb")
-RETRIES = 3
+RETRIES = int(_native.usual_retries)
 """The most times that the channel is estimated again from decoded symbols."""
-_ONE_THREAD_RATE = 15e6
 
 
 def noise_variance(profile: Profile, snr_db: float) -> float:
@@ -85,7 +84,7 @@ def receiver_settings(
     """See ``packet_receiver``."""
     plan = carrier_plan(profile)
     if threads is None:
-        threads = 2 if profile.sample_rate > _ONE_THREAD_RATE else 1
+        threads = _native.usual_threads(profile.sample_rate)
     estimator = receiver.estimator_settings(method, drive_forgetting=drive_forgetting)
     equalizer = receiver.equalizer_settings(profile, taps=taps)
     counts = checks.integer("threads", threads), checks.integer("antennas", antennas)

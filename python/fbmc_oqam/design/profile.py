@@ -149,12 +149,7 @@ class Profile:
 
         For other patterns, the subcarriers that have a pilot at some time.
         """
-        carriers, spacing = self.occupied_carriers, patterns.spacing(self)
-        pilots = set(carriers[carriers % spacing == spacing // 2].tolist())
-        for first, last in _as_bands(carriers):
-            if any(pilots.isdisjoint(range(k - spacing + 1, k + spacing)) for k in (first, last)):
-                pilots.add((first + last) // 2)
-        return np.array(sorted(pilots))
+        return np.array(_native.pilots_among(self.occupied_carriers, patterns.spacing(self)))
 
     @functools.cached_property
     def data_carriers(self) -> NDArray[np.int64]:

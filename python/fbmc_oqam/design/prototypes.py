@@ -9,24 +9,18 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _native
 from . import checks
 
 Taps: TypeAlias = NDArray[np.float64]
-
-# Bellanger's frequency samples P[1] ... P[K-1].
-_PUBLISHED = {
-    2: (math.sqrt(0.5),),
-    3: (0.911438, 0.411438),
-    4: (0.971960, math.sqrt(0.5), 0.235147),
-}
 
 # Haas and Belfiore's weights of the Hermite polynomials of degree 0, 4 ... 20.
 _HERMITE = (1.412692577, -3.0145e-3, -8.8041e-6, -2.2611e-9, -4.4570e-15, 1.8633e-16)
 
 
-def _times(M: int, K: int, longest: int = 32) -> Taps:
+def _times(M: int, K: int) -> Taps:
     """Each tap's distance from the centre, in symbols."""
-    M, K = checks.subcarriers(M), checks.integer("K", K, 2, longest)
+    M, K = checks.subcarriers(M), checks.integer("K", K, 2, 32)
     return np.abs(np.arange(1, K * M) - K * M // 2) / M
 
 
@@ -41,8 +35,8 @@ def _frequency_samples(K: int) -> tuple[float, ...]:
     P[k]^2 + P[K-k]^2 = 1 makes the filter nearly Nyquist. The freedom that is left makes the
     pulse, and as many even derivatives as possible, vanish at its ends.
     """
-    if K in _PUBLISHED:
-        return _PUBLISHED[K]
+    if K <= 4:
+        return tuple(_native.published_samples(K))
     from scipy.optimize import fsolve  # Slow to import, and seldom needed.
 
     free = (K - 1) // 2
@@ -62,11 +56,8 @@ def _frequency_samples(K: int) -> tuple[float, ...]:
 
 def phydyas(M: int, K: int = 4) -> Taps:
     """The PHYDYAS filter for M subcarriers, K symbols long (2 to 8), by frequency sampling."""
-    times = _times(M, K, longest=8)
-    taps = np.ones_like(times)
-    for k, sample in enumerate(_frequency_samples(int(K)), start=1):
-        taps += 2 * sample * np.cos(2 * np.pi * k * times / K)
-    return _unit_energy(taps)
+    M, K = checks.subcarriers(M), checks.integer("K", K, 2, 8)
+    return np.array(_native.frequency_sampled(M, _frequency_samples(K)))
 
 
 def hermite(M: int, K: int = 4) -> Taps:

@@ -3,8 +3,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from .. import _native
 from . import checks
 from .profile import Profile
@@ -46,27 +44,8 @@ def equalizer_settings(
 ) -> Any:
     """See ``interpolating_equalizer``."""
     kind = checks.choice("interpolation", interpolation, INTERPOLATIONS)
-    taps = checks.integer("taps", taps, 1, 9)
-    if taps % 2 == 0:
-        raise ValueError(f"taps is {taps}; it must be odd")
     return _native.EqualizerSettings(
         _native.Interpolation.__members__[kind],
         checks.choice("criterion", criterion, CRITERIA) == "mmse",
-        _subcarrier_filters(profile, taps // 2),
+        _native.SubcarrierFilters(profile.subcarriers, profile.taps, checks.integer("taps", taps)),
     )
-
-
-def _subcarrier_filters(profile: Profile, reach: int) -> Any:
-    """Filters whose responses best fit v and v^2, v being the offset from a subcarrier's centre,
-    where the prototype has its power."""
-    if reach == 0:
-        return _native.SubcarrierFilters([], [], 0)
-    points = 64
-    offsets = np.arange(points) / points
-    amplitude = np.abs(np.fft.rfft(profile.taps, points * profile.subcarriers)[:points])
-    angles = np.pi * np.outer(offsets, np.arange(1, reach + 1))
-    slope, curvature = (
-        np.linalg.lstsq(amplitude[:, None] * basis, amplitude * target, rcond=None)[0].tolist()
-        for basis, target in [(np.sin(angles), offsets), (1 - np.cos(angles), offsets**2)]
-    )
-    return _native.SubcarrierFilters(slope, curvature, np.average(offsets**2, weights=amplitude**2))

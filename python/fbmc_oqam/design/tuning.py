@@ -9,13 +9,9 @@ from numpy.typing import NDArray
 
 from .. import _native
 from . import checks
-from .profile import Profile, checked_profile
+from .profile import Profile, carrier_plan
 
-_USABLE = 0.985
-"""The share of a rate that the resampler can keep whole."""
-_SAME_RATE = 2e-6
-"""Less is a small part of the clock offset that the receiver follows anyway."""
-_MOST_RATIO = 1024
+_USABLE, _SAME_RATE, _MOST_RATIO = map(float, _native.front_end_limits)
 
 
 def half_band(profile: Profile) -> float:
@@ -59,27 +55,14 @@ class Tuning:
         return self.ratio(profile) == 1 and not self.offset_hz and not self.swap_iq
 
     def settings(self, profile: Profile, transmits: bool) -> Any:
-        """For the kernel. What is received may wrap round the band's edge, but not what is sent."""
-        rate = checks.number("the sample rate", self.rate(checked_profile(profile)))
-        least, most = least_rate(profile), _MOST_RATIO * profile.sample_rate
-        if not holds(profile, rate):
-            raise ValueError(
-                f"the sample rate is {rate:.9g}; for this profile it must be between "
-                f"{np.ceil(least):.9g} and {most:.9g}"
-            )
-        reach = max(rate / 2 - half_band(profile), 0) if transmits else rate / 2
-        if not abs(checks.number("the offset", self.offset_hz)) <= reach:
-            raise ValueError(
-                f"the offset is {self.offset_hz:.9g} Hz; at {rate:.9g} S/s it must be within "
-                f"{reach:.9g} Hz of zero, so lower it or raise the sample rate"
-            )
-        mistuning = 0 if transmits else 4 / profile.subcarriers
-        return _native.FrontEndSettings(
-            transmits=transmits,
-            ratio=self.ratio(profile),
-            offset=self.offset_hz / rate,
-            swaps_iq=checks.boolean("swap_iq", self.swap_iq),
-            edge=half_band(profile) / profile.sample_rate + mistuning,
+        """For the kernel."""
+        return _native.front_end_for(
+            carrier_plan(profile),
+            profile.sample_rate,
+            transmits,
+            checks.number("the sample rate", self.rate(profile)),
+            checks.number("the offset", self.offset_hz),
+            checks.boolean("swap_iq", self.swap_iq),
         )
 
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/fbmc_oqam/api.h>
 #include <gnuradio/fbmc_oqam/dsp/types.h>
 
 #include <memory>
@@ -15,7 +16,7 @@
 namespace gr::fbmc_oqam::dsp {
 
 /// Half-symbol vectors to samples: y[m] = sum of x_k[n] g_k[m - nM/2].
-class synthesis_bank
+class FBMC_OQAM_API synthesis_bank
 {
 public:
     synthesis_bank(int subcarriers, const std::vector<float>& prototype);
@@ -36,12 +37,12 @@ public:
     void finish(cfloat* out);
 
 private:
-    struct state;
+    struct [[gnu::visibility("hidden")]] state;
     std::unique_ptr<state> d_state;
 };
 
 /// Samples to half-symbol vectors: vector n is the input correlated with g_k[m - nM/2].
-class analysis_bank
+class FBMC_OQAM_API analysis_bank
 {
 public:
     analysis_bank(int subcarriers, const std::vector<float>& prototype);
@@ -59,7 +60,7 @@ public:
     void reset();
 
 private:
-    struct state;
+    struct [[gnu::visibility("hidden")]] state;
     std::unique_ptr<state> d_state;
 };
 

@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/fbmc_oqam/profile.h>
+
+#include <optional>
+
+namespace gr::fbmc_oqam {
+
+struct transmitter_options {
+    /// Zeros after each frame.
+    uint64_t gap = 0;
+    /// The signal's power relative to full scale.
+    double level_db = -14;
+    std::string length_tag = "packet_len";
+    /// The longest frame that packets share in format 2. By default, 300 or more.
+    std::optional<int> frame_symbols;
+    /// Otherwise format 2 has the comb, which follows faster fading.
+    bool sparse_pilots = true;
+    /// Zeros fill the time between frames, for a sink that needs an unbroken stream.
+    bool continuous = false;
+    /// The memory that waiting PDUs may take.
+    uint64_t queue_bytes = 512 << 20;
+};
+
+/// Packets of 1 to 16384 bytes to bursts of samples, which stay within full scale.
+///
+/// They come as PDUs on the port "pdus", or as a tagged stream of bytes. `mcs` is the name of a
+/// scheme, such as "qpsk-1/2" in air format 1 or "ldpc-16qam-1/2" in format 2. A packet that cannot
+/// be sent is logged and dropped.
+class FBMC_OQAM_API packet_transmitter : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<packet_transmitter>;
+
+    static sptr make(const profile& link, const std::string& mcs = "qpsk-1/2",
+                     const transmitter_options& options = {});
+
+    /// From the next frame on. Any thread may call these.
+    virtual void set_mcs(const std::string& mcs) = 0;
+    virtual uint64_t packets_sent() const = 0;
+    virtual uint64_t packets_refused() const = 0;
+};
+
+} // namespace gr::fbmc_oqam

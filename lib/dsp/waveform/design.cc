@@ -1,0 +1,100 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "design.h"
+
+#include "polyphase.h"
+
+#include <iomanip>
+#include <numeric>
+
+namespace gr::fbmc_oqam::dsp {
+
+std::vector<double> published_samples(int overlap)
+{
+    require(overlap >= 2 && overlap <= 4, "overlap is ", overlap, "; it must be between 2 and 4");
+    const std::vector<double> all[] = {
+        {M_SQRT1_2}, {0.911438, 0.411438}, {0.971960, M_SQRT1_2, 0.235147}};
+    return all[overlap - 2];
+}
+
+std::vector<double> frequency_sampled(int subcarriers, const std::vector<double>& samples)
+{
+    const int overlap = int(samples.size()) + 1,
+              length = overlap * checked_subcarriers(subcarriers);
+    std::vector<double> taps(length - 1, 1);
+    for (int m = 1; m < length; ++m) {
+        const double time = double(std::abs(m - length / 2)) / subcarriers;
+        for (int k = 1; k < overlap; ++k)
+            taps[m - 1] += 2 * samples[k - 1] * std::cos(2 * pi * k * time / overlap);
+    }
+    const double size = std::sqrt(std::inner_product(taps.begin(), taps.end(), taps.begin(), 0.0));
+    for (double& tap : taps)
+        tap /= size;
+    return taps;
+}
+
+std::vector<int> pilots_among(const std::vector<int>& occupied, int spacing)
+{
+    require(spacing >= 1, "pilot_spacing is ", spacing, "; it must be positive");
+    std::vector<int> pilots;
+    std::copy_if(occupied.begin(), occupied.end(), std::back_inserter(pilots),
+                 [=](int k) { return wrap(k, spacing) == spacing / 2; });
+    const auto is_reached = [&](int k) {
+        const auto next = std::upper_bound(pilots.begin(), pilots.end(), k - spacing);
+        return next != pilots.end() && *next < k + spacing;
+    };
+    for (const index_run band : runs_of(occupied, 1)) {
+        const int first = occupied[band.first], last = first + band.count - 1,
+                  middle = first + (band.count - 1) / 2;
+        const auto place = std::lower_bound(pilots.begin(), pilots.end(), middle);
+        if (!(is_reached(first) && is_reached(last)) && (place == pilots.end() || *place != middle))
+            pilots.insert(place, middle);
+    }
+    return pilots;
+}
+
+carrier_plan plan_of(const profile& link)
+{
+    const auto& occupied = link.occupied;
+    const int size = checked_subcarriers(link.subcarriers), widest = int(occupied.size() / 2);
+    require(occupied.size() >= 4 && occupied.front() >= -size / 2 && occupied.back() < size / 2 &&
+                std::adjacent_find(occupied.begin(), occupied.end(), std::greater_equal<>()) ==
+                    occupied.end(),
+            "occupied must have 4 or more subcarriers, rising, from ", -size / 2, " to ",
+            size / 2 - 1);
+    require(link.sample_rate >= 1 && link.sample_rate <= 1e12, "sample_rate is ", link.sample_rate,
+            "; it must be between 1 and 1e12");
+    require(link.pilot_spacing >= 2 && link.pilot_spacing <= widest, "pilot_spacing is ",
+            link.pilot_spacing, "; it must be between 2 and ", widest,
+            " (half of the occupied subcarriers)");
+    const polyphase checks_the_taps(size, link.taps);
+    const double energy =
+        std::inner_product(link.taps.begin(), link.taps.end(), link.taps.begin(), 0.0);
+    require(std::abs(energy - 1) < 1e-3, "the taps' energy is ", energy, "; it must be 1");
+    carrier_plan plan(size, link.taps, link.data_carriers(), link.pilot_carriers(),
+                      link.pilot_spacing);
+    require(!plan.data.empty(), "occupied leaves only pilots, so occupy wider bands");
+    return plan;
+}
+
+front_end_settings front_end_for(const carrier_plan& plan, double modem_rate, bool transmits,
+                                 double radio_rate, double offset_hz, bool swaps_iq)
+{
+    const int outermost = std::max(-plan.occupied.front(), plan.occupied.back()) + 1;
+    const double edge = std::min(double(outermost) / plan.subcarriers, front_end::usable / 2),
+                 least = 2 * edge * modem_rate / front_end::usable,
+                 most = front_end::most_ratio * modem_rate;
+    require(radio_rate >= least * (1 - front_end::same_rate) && radio_rate <= most,
+            std::setprecision(9), "the sample rate is ", radio_rate,
+            "; for this profile it must be between ", std::ceil(least), " and ", most);
+    const double reach =
+        transmits ? std::max(radio_rate / 2 - edge * modem_rate, 0.0) : radio_rate / 2;
+    require(std::abs(offset_hz) <= reach, std::setprecision(9), "the offset is ", offset_hz,
+            " Hz; at ", radio_rate, " S/s it must be within ", reach,
+            " Hz of zero, so lower it or raise the sample rate");
+    const bool is_same = std::abs(radio_rate - modem_rate) <= front_end::same_rate * modem_rate;
+    const double mistuning = transmits ? 0 : 4.0 / plan.subcarriers;
+    return {transmits, is_same ? 1 : radio_rate / modem_rate, offset_hz / radio_rate, swaps_iq,
+            edge + mistuning};
+}
+
+} // namespace gr::fbmc_oqam::dsp

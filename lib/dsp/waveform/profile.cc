@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "design.h"
+
+namespace gr::fbmc_oqam {
+namespace {
+
+/// Around DC, and without it unless all are used.
+profile centred(int subcarriers, int occupied, double sample_rate, int pilot_spacing)
+{
+    profile made{subcarriers, {}, sample_rate, pilot_spacing, phydyas(subcarriers)};
+    for (int k = -occupied / 2; int(made.occupied.size()) < occupied; ++k)
+        if (k != 0 || occupied == subcarriers)
+            made.occupied.push_back(k);
+    return made;
+}
+
+} // namespace
+
+profile profile::named(const std::string& name)
+{
+    if (name == "narrow")
+        return centred(64, 48, 1e6, 4);
+    if (name == "wide")
+        return centred(2048, 1200, 30.72e6, 8);
+    if (name == "paper")
+        return centred(2048, 2048, 30.72e6, 2);
+    dsp::require(name == "default", "profile is '", name,
+                 "'; it must be one of default, narrow, wide, paper");
+    return centred(256, 192, 3.84e6, 8);
+}
+
+std::vector<int> profile::pilot_carriers() const
+{
+    return dsp::pilots_among(occupied, pilot_spacing);
+}
+
+std::vector<int> profile::data_carriers() const
+{
+    const std::vector<int> pilots = pilot_carriers();
+    std::vector<int> data;
+    std::set_difference(occupied.begin(), occupied.end(), pilots.begin(), pilots.end(),
+                        std::back_inserter(data));
+    return data;
+}
+
+std::vector<float> phydyas(int subcarriers, int overlap)
+{
+    const auto taps = dsp::frequency_sampled(subcarriers, dsp::published_samples(overlap));
+    return {taps.begin(), taps.end()};
+}
+
+} // namespace gr::fbmc_oqam

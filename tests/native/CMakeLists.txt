@@ -1,0 +1,25 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# Plain C++ programs, built only when they are asked for. This folder is also a project of its own,
+# with the kernels alone: for ThreadSanitizer, and for another architecture.
+if(NOT TARGET kernels)
+    cmake_minimum_required(VERSION 3.19)
+    project(kernel_tests CXX)
+    set(CMAKE_CXX_STANDARD 17)
+    include(../../cmake/Kernels.cmake)
+    target_link_libraries(kernels PUBLIC ${KERNEL_LIBRARIES})
+else()
+    add_executable(public_blocks EXCLUDE_FROM_ALL public_blocks.cc)
+    add_executable(packet EXCLUDE_FROM_ALL ../../examples/cpp/packet.cc)
+    add_executable(reconstruct EXCLUDE_FROM_ALL ../../examples/cpp/reconstruct.cc)
+    foreach(name public_blocks packet reconstruct)
+        target_compile_options(${name} PRIVATE -O0)
+        target_link_libraries(${name} PRIVATE gnuradio-fbmc_oqam gnuradio::gnuradio-blocks)
+    endforeach()
+endif()
+
+foreach(name allocations results threads)
+    add_executable(${name} EXCLUDE_FROM_ALL ${name}.cc)
+    target_compile_options(${name} PRIVATE -O1 -Wno-psabi)
+    target_link_libraries(${name} PRIVATE kernels)
+endforeach()
+target_link_options(allocations PRIVATE LINKER:--wrap=volk_malloc)
