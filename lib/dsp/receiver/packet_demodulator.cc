@@ -150,8 +150,7 @@ void packet_demodulator::execute(per_antenna<const cfloat*> samples, size_t coun
 
 void packet_demodulator::wait(std::chrono::microseconds time, const listener& deliver)
 {
-    if (is_decoding())
-        d_payloads.is_ready(time);
+    d_payloads.rest(time);
     advance(deliver, false);
 }
 

@@ -43,7 +43,8 @@ public:
     /// With several threads, the last few may be left for a later call.
     void execute(per_antenna<const cfloat*> samples, size_t count, const listener& deliver);
     bool is_decoding() const { return d_payloads.size() > 0; }
-    /// Gives those a little time, and delivers any that are done.
+    /// For when there are no more samples yet: gives those a little time, and delivers any that are
+    /// done.
     void wait(std::chrono::microseconds time, const listener& deliver);
     /// The stream ends, or breaks off, here: decodes what can be, as if silence followed.
     /// Later samples go on being counted from here.

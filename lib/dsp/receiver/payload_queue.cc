@@ -17,7 +17,7 @@ payload_queue::payload_queue(const air_formats& formats, const receiver_settings
         each.samples.resize(settings.antennas);
     try {
         for (size_t i = 0; threads() > 1 && i < threads(); ++i)
-            d_threads.emplace_back(&payload_queue::serve, this, std::ref(d_decoders[i]));
+            d_threads.emplace_back(&payload_queue::serve, this, i);
     } catch (...) {
         close();
         throw;
@@ -33,6 +33,7 @@ void payload_queue::close()
         d_is_closing = true;
     }
     d_has_work.notify_all();
+    d_needs_reserve.notify_all();
     for (std::thread& each : d_threads)
         each.join();
 }
@@ -53,17 +54,27 @@ void payload_queue::push(const antenna_samples& samples, const frame_place& plac
     next.header = header;
     {
         const std::scoped_lock lock(d_mutex);
-        next.is_done = false;
+        next.is_done = d_is_resting = false;
         ++d_end;
     }
     d_has_work.notify_one();
 }
 
-bool payload_queue::is_ready(std::chrono::microseconds time)
+bool payload_queue::is_ready()
 {
-    const auto is_done = [this] { return d_threads.empty() || job_at(d_first).is_done; };
+    const std::scoped_lock lock(d_mutex);
+    return d_threads.empty() || job_at(d_first).is_done;
+}
+
+void payload_queue::rest(std::chrono::microseconds time)
+{
+    if (size() == 0)
+        return;
     std::unique_lock lock(d_mutex);
-    return is_done() || (time.count() > 0 && d_has_result.wait_for(lock, time, is_done));
+    d_is_resting = true;
+    if (has_work_for(0))
+        d_needs_reserve.notify_one();
+    d_has_result.wait_for(lock, time, [this] { return job_at(d_first).is_done; });
 }
 
 const received_frame& payload_queue::pop()
@@ -72,7 +83,8 @@ const received_frame& payload_queue::pop()
     if (d_threads.empty())
         return *d_frame;
     std::unique_lock lock(d_mutex);
-    d_has_result.wait(lock, [&] { return oldest.is_done; });
+    while (!oldest.is_done)
+        has_work_for(0) ? decode_next(0, lock) : d_has_result.wait(lock);
     if (oldest.failure)
         std::rethrow_exception(oldest.failure);
     return oldest.frame;
@@ -107,28 +119,38 @@ void payload_queue::job::keep(const received_frame& decoded)
         packet.bytes = std::exchange(next, next + packet.size);
 }
 
-void payload_queue::serve(payload_decoder& decoder)
+bool payload_queue::has_work_for(size_t decoder) const
+{
+    return d_next < d_end && (decoder > 0 || !d_is_first_busy);
+}
+
+void payload_queue::decode_next(size_t decoder, std::unique_lock<std::mutex>& lock)
+{
+    job& mine = job_at(d_next++);
+    d_is_first_busy |= decoder == 0;
+    lock.unlock();
+    mine.failure = nullptr;
+    try {
+        mine.keep(d_decoders[decoder].execute(mine.samples, mine.place, mine.header,
+                                              mine.samples[0].end()));
+    } catch (...) {
+        mine.failure = std::current_exception();
+    }
+    lock.lock();
+    d_is_first_busy &= decoder > 0;
+    mine.is_done = true;
+    d_has_result.notify_one();
+}
+
+void payload_queue::serve(size_t decoder)
 {
     const simd::no_denormals fast;
-    while (true) {
-        std::unique_lock lock(d_mutex);
-        d_has_work.wait(lock, [this] { return d_next < d_end || d_is_closing; });
-        if (d_is_closing)
-            return;
-        job& mine = job_at(d_next++);
-        lock.unlock();
-        mine.failure = nullptr;
-        try {
-            mine.keep(
-                decoder.execute(mine.samples, mine.place, mine.header, mine.samples[0].end()));
-        } catch (...) {
-            mine.failure = std::current_exception();
-        }
-        lock.lock();
-        mine.is_done = true;
-        lock.unlock();
-        d_has_result.notify_one();
-    }
+    std::unique_lock lock(d_mutex);
+    while (!d_is_closing)
+        if (has_work_for(decoder) && (decoder > 0 || d_is_resting))
+            decode_next(decoder, lock);
+        else
+            (decoder > 0 ? d_has_work : d_needs_reserve).wait(lock);
 }
 
 } // namespace gr::fbmc_oqam::dsp

@@ -12,8 +12,10 @@ namespace gr::fbmc_oqam::dsp {
 
 /// Payloads that are being decoded: at once, or by threads that each take the next that waits.
 ///
-/// It holds several for each thread. With only one, a thread that finishes stands idle until the
-/// caller has been woken, has delivered its frame and has found another.
+/// It holds several for each thread, so that none stands idle while the caller finds another. The
+/// caller counts as one of the threads: when it would have to wait, it decodes. More threads than
+/// cores would mostly wait for each other's core. A reserve takes its place when it is out of
+/// input, since a radio's samples cannot wait for a long frame.
 class payload_queue
 {
 public:
@@ -27,8 +29,10 @@ public:
     /// There must be room. The samples may change as soon as this returns.
     void push(const antenna_samples& samples, const frame_place& place, const frame_header& header,
               int64_t limit);
-    /// Whether the oldest is decoded, or is within this time.
-    bool is_ready(std::chrono::microseconds time = {});
+    /// Whether the oldest is decoded.
+    bool is_ready();
+    /// Waits up to this long for that. The reserve works from now until the next push().
+    void rest(std::chrono::microseconds time);
     /// Waits for the oldest. It is valid until the next push(). Throws what the decoder threw.
     const received_frame& pop();
     void clear();
@@ -48,9 +52,12 @@ private:
     };
 
     job& job_at(uint64_t number) { return d_jobs[number % d_jobs.size()]; }
-    void serve(payload_decoder& decoder);
+    bool has_work_for(size_t decoder) const;
+    void decode_next(size_t decoder, std::unique_lock<std::mutex>& lock);
+    void serve(size_t decoder);
     void close();
 
+    /// The caller and the reserve share the first.
     std::deque<payload_decoder> d_decoders;
     std::vector<job> d_jobs;
     /// Without threads.
@@ -58,10 +65,10 @@ private:
 
     /// Guards is_done and the rest. Only the caller changes d_first and d_end.
     std::mutex d_mutex;
-    std::condition_variable d_has_work, d_has_result;
+    std::condition_variable d_has_work, d_needs_reserve, d_has_result;
     /// Jobs by number: the oldest, the first that no thread has taken, and the next to come.
     uint64_t d_first = 0, d_next = 0, d_end = 0;
-    bool d_is_closing = false;
+    bool d_is_first_busy = false, d_is_resting = false, d_is_closing = false;
     std::vector<std::thread> d_threads;
 };
 
