@@ -6,6 +6,8 @@
 #include <numeric>
 #include <tuple>
 
+#include <array>
+
 namespace gr::fbmc_oqam::dsp {
 namespace {
 
@@ -82,8 +84,11 @@ ldpc_code ldpc_code::fitting(int message_bits, int coded_bits)
 void ldpc_code::encode(const uint8_t* message, uint8_t* coded) const
 {
     const int size = d_lifting;
-    std::vector<uint8_t> word((d_message_columns + d_rows.size()) * size), total(size);
-    std::copy_n(message, d_message_bits, word.begin());
+    constexpr int most_lifting = 384, most_columns = 68;
+    std::array<uint8_t, most_columns * most_lifting> word;
+    std::array<uint8_t, most_lifting> total{};
+    std::fill(std::copy_n(message, d_message_bits, word.begin()),
+              word.begin() + (d_message_columns + d_rows.size()) * size, 0);
     uint8_t* parity = &word[d_message_columns * size];
 
     // In the sum of the core's rows, all parity cancels but the first column, at one shift.

@@ -13,7 +13,7 @@ void spline_weights(int pilots, double position, cfloat* weights)
     }
     const int left = std::clamp(int(std::floor(position)), 0, pilots - 2), last = pilots - 1;
     const double t = position - left, u = 1 - t;
-    std::vector<double> curve(pilots), pivot(pilots);
+    double curve[most_spline_pilots] = {}, pivot[most_spline_pilots] = {};
     for (int unit = 0; unit < pilots; ++unit) {
         // Second derivatives of the spline through a single 1. On an even grid, not-a-knot makes
         // those at the second and the last but one pilot equal to the second differences there.

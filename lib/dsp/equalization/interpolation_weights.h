@@ -7,6 +7,10 @@
 /// Positions count from the first pilot, and may lie beyond either end.
 namespace gr::fbmc_oqam::dsp {
 
+/// A spline's weights fall by 0.27 a pilot, so with these it is the spline through all of them, to
+/// float32 accuracy.
+constexpr int most_spline_pilots = 24;
+
 /// The not-a-knot cubic spline: a constant, a line or a parabola for up to three pilots.
 /// position is in pilot spacings.
 void spline_weights(int pilots, double position, cfloat* weights);

@@ -7,12 +7,11 @@
 namespace gr::fbmc_oqam::dsp {
 namespace {
 
-/// Pilots behind each estimate. A spline's weights fall by 0.27 a pilot, so with 24 it is
-/// the spline through all of them, to float32 accuracy.
+/// Pilots behind each estimate.
 int window_of(interpolation kind)
 {
     return kind == interpolation::linear      ? 2
-           : kind == interpolation::spline    ? 24
+           : kind == interpolation::spline    ? most_spline_pilots
            : kind == interpolation::symmetric ? 8
                                               : wiener_weights::max_pilots;
 }

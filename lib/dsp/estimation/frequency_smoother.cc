@@ -109,30 +109,31 @@ void frequency_smoother::build(double noise)
     d_correlation[0] += noise;
 
     d_diagonal_sums.assign(grid, 0);
-    for (section& part : d_sections)
-        d_solver.invert(
-            d_correlation.data(), part.length, [&](int row, const double* re, const double* im) {
-                float* of_real = as_floats(part.weights[2 * row]);
-                float* of_imag = as_floats(part.weights[2 * row + 1]);
-                double *sum_re = d_diagonal_sums.data(), *sum_im = sum_re + grid / 2;
-                simd::run([=, length = part.length, combs = part.starts.size()](auto) {
+    for (section& part : d_sections) {
+        const auto take = [&](int row, const double* re, const double* im) {
+            float* of_real = as_floats(part.weights[2 * row]);
+            float* of_imag = as_floats(part.weights[2 * row + 1]);
+            double *sum_re = d_diagonal_sums.data(), *sum_im = sum_re + grid / 2;
+            simd::run([=, length = part.length, combs = part.starts.size()](auto) {
 #pragma omp simd
-                    for (int j = 0; j < length; ++j) { // set_weight(), of the Hermitian partner
-                        const float real = -noise * re[j], imag = noise * im[j];
-                        of_real[2 * j] = of_imag[2 * j + 1] = real;
-                        of_real[2 * j + 1] = imag;
-                        of_imag[2 * j] = -imag;
-                    }
+                for (int j = 0; j < length; ++j) { // set_weight(), of the Hermitian partner
+                    const float real = -noise * re[j], imag = noise * im[j];
+                    of_real[2 * j] = of_imag[2 * j + 1] = real;
+                    of_real[2 * j + 1] = imag;
+                    of_imag[2 * j] = -imag;
+                }
 #pragma omp simd
-                    for (int lag = 0; lag < length - row; ++lag) {
-                        sum_re[lag] += combs * re[row + lag];
-                        sum_im[lag] -= combs * im[row + lag];
-                    }
-                });
-                of_real[2 * row] = of_imag[2 * row + 1] = 1 - noise * re[row];
-                for (const int start : part.starts)
-                    d_error_share[start + row] = std::max(of_real[2 * row], 0.0f);
+                for (int lag = 0; lag < length - row; ++lag) {
+                    sum_re[lag] += combs * re[row + lag];
+                    sum_im[lag] -= combs * im[row + lag];
+                }
             });
+            of_real[2 * row] = of_imag[2 * row + 1] = 1 - noise * re[row];
+            for (const int start : part.starts)
+                d_error_share[start + row] = std::max(of_real[2 * row], 0.0f);
+        };
+        d_solver.invert(d_correlation.data(), part.length, std::cref(take));
+    }
 
     // The residual is noise T^-1 z, so along a delay's steering vector s its power is
     // noise^2 s^H T^-1 s.
