@@ -13,7 +13,7 @@ from scipy import signal
 from ...blocks.radio import front_end
 from ...design.profile import Profile
 from ...design.tuning import half_band
-from .measure import PER_CPU, Case, Trial, Workbench, discard, file_source, flowgraph
+from .measure import PER_CPU, Case, Trial, Workbench, discard, file_source, flowgraph, roomy
 
 _PROFILE, _RATE, _OFFSET, _PHASES = Profile(), 20e6, 3e6, 32
 
@@ -32,9 +32,7 @@ def _peer(transmits: bool, is_rational: bool) -> list[Any]:
         else pfb_arb_resampler_ccf(up / down, taps, phases)
     )
     mixer = blocks.rotator_cc(2 * np.pi * _OFFSET / _RATE * (1 if transmits else -1))
-    for block in (resampler, mixer):
-        block.set_min_output_buffer(0, 1 << 17)
-    return [resampler, mixer] if transmits else [mixer, resampler]
+    return [*map(roomy, (resampler, mixer) if transmits else (mixer, resampler))]
 
 
 def _trial(bench: Workbench, transmits: bool, peer: str | None = None) -> Trial:

@@ -75,11 +75,14 @@ class Workbench:
         return path
 
 
+def roomy(block: Block) -> Block:
+    """Gives a block the output buffer that ours take, so that no line measures buffer sizes."""
+    block.set_min_output_buffer(0, (1 << 20) // block.output_signature().sizeof_stream_item(0))
+    return block
+
+
 def file_source(path: Path, item_size: int = gr.sizeof_gr_complex) -> Block:
-    """A source that costs little, with the same large buffer for a peer as for us."""
-    source = blocks.file_source(item_size, str(path))
-    source.set_min_output_buffer(0, (1 << 20) // item_size)
-    return source
+    return roomy(blocks.file_source(item_size, str(path)))
 
 
 def discard(graph: Any, block: Block) -> Block:

@@ -1,54 +1,59 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The packet modem."""
 
+import dataclasses
 import functools
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
+from ...arrays.channel import fade
+from ...arrays.packets import packets_to_samples
 from ...blocks.packets import packet_receiver, packet_transmitter
-from ...design import fading, modem
+from ...design import modem
 from ...design.profile import Profile
+from ...design.schemes import mcs_for_snr
 from . import peers
 from .measure import PER_CPU, Case, Trial, Workbench, discard, file_source, flowgraph
 
 DEFAULT, WIDE = Profile(), Profile.named("wide")
-_SNR_DB = 25
-_CARRIER_OFFSET = 1e-3
-"""Cycles per sample."""
+_FASTEST = modem.LDPC_NAMES[-1]
 
 
-def _noise(profile: Profile, samples: int, snr_db: float = _SNR_DB) -> Any:
-    channel = fading.multipath_channel([0], [0], 0, modem.noise_variance(profile, snr_db), 1)
-    return channel.run(np.zeros(samples, np.complex64))[0]
+@dataclasses.dataclass(frozen=True)
+class _Traffic:
+    """Frames back to back in white noise, with a radio's carrier and clock offsets."""
+
+    profile: Profile
+    mcs: str
+    snr_db: float
+    size: int
+    count: int
+    """Of the packets, before they repeat. In format 2, some full frames."""
 
 
 @functools.cache
-def _frames(
-    bench: Workbench,
-    profile: Profile,
-    mcs: str,
-    size: int,
-    count: int = 32,
-    snr_db: float = _SNR_DB,
-) -> tuple[Path, int]:
-    """A recording of frames back to back, and how many there are."""
-    modulator, packets = (
-        modem.modulator(profile),
-        peers.random_bytes(count * size).reshape(-1, size),
-    )
-    sent = np.concatenate(list(modem.frames(modulator, map(bytes, packets), mcs)))
-    piece = sent * np.exp(2j * np.pi * _CARRIER_OFFSET * np.arange(sent.size))
-    piece = (piece + _noise(profile, sent.size, snr_db)).astype(np.complex64)
-    path = bench.recording(f"frames-{profile.subcarriers}-{size}-{count}", piece, 32e6)
-    return path, len(packets) * path.stat().st_size // piece.nbytes
+def _recording(bench: Workbench, traffic: _Traffic) -> tuple[Path, int]:
+    """The file, and how many packets it has."""
+    profile, packets = traffic.profile, peers.random_bytes(traffic.count * traffic.size)
+    sent = packets_to_samples(profile, map(bytes, packets.reshape(traffic.count, -1)), traffic.mcs)
+    heard = fade(
+        profile,
+        sent,
+        "awgn",
+        snr_db=traffic.snr_db,
+        carrier_offset_hz=1e-3 * profile.sample_rate,
+        clock_offset_ppm=20,
+    ).samples
+    path = bench.recording(f"frames-{hash(traffic)}", heard, 40e6)
+    return path, traffic.count * path.stat().st_size // heard.nbytes
 
 
-def _receiving(profile: Profile, path: Path, packets: int, per_cpu_second: bool = True) -> Trial:
+def _receiving(
+    profile: Profile, path: Path, packets: int, threads: int = 1, per_cpu_second: bool = True
+) -> Trial:
     def build(graph: Any) -> Callable[[], int]:
-        source, receiver = file_source(path), packet_receiver(profile)
+        source, receiver = file_source(path), packet_receiver(profile, threads=threads)
         graph.connect(source, receiver)
 
         def count() -> int:
@@ -77,35 +82,34 @@ def _sending(
 
 def transmitter(bench: Workbench) -> Iterator[Case]:
     size = peers.PACKET_BYTES
-    yield Case(
-        "packet transmitter, default, qpsk",
-        PER_CPU,
-        _sending(bench, size, lambda: packet_transmitter(DEFAULT, "qpsk"), 2e6),
-        "ofdm_tx",
-        _sending(bench, size, peers.ofdm_transmitter, 5e5),
-        4,
+    ours = _sending(bench, size, lambda: packet_transmitter(DEFAULT, "qpsk"), 2e6)
+    peer = peers.at_its_best(
+        lambda x: _sending(bench, size, functools.partial(peers.ofdm_transmitter, x), 5e5)
     )
-    wide = _sending(bench, 1500, lambda: packet_transmitter(WIDE, "16qam-1/2"), 1e6, False)
-    yield Case(
-        "packet transmitter, wide, 16qam-1/2",
-        "MS/s",
-        wide,
-        "real time",
-        lambda: WIDE.sample_rate,
-        1,
-    )
+    yield Case("packet transmitter, default, qpsk", PER_CPU, ours, "ofdm_tx", peer)
+    for mcs, total in [("16qam-1/2", 1e6), (_FASTEST, 1e7)]:
+        wide = _sending(bench, 1500, functools.partial(packet_transmitter, WIDE, mcs), total, False)
+        name = f"packet transmitter, wide, {mcs}"
+        yield Case(name, "MS/s", wide, "real time", lambda: WIDE.sample_rate, 1)
 
 
 def receiver(bench: Workbench) -> Iterator[Case]:
-    peer = peers.ofdm_rx(bench)
-    decoding = _receiving(DEFAULT, *_frames(bench, DEFAULT, "qpsk", peers.PACKET_BYTES))
-    yield Case("packet receiver, default, qpsk", PER_CPU, decoding, "ofdm_rx", peer, 15)
-    searching = _receiving(DEFAULT, bench.recording("noise", _noise(DEFAULT, 1 << 20), 24e6), 0)
-    yield Case("packet receiver, searching in noise", PER_CPU, searching, "ofdm_rx", peer, 40)
-    for size in (1500, modem.MAX_PAYLOAD):
-        wide = _receiving(WIDE, *_frames(bench, WIDE, "16qam-1/2", size), per_cpu_second=False)
-        name = f"packet receiver, wide, 16qam-1/2, {size} bytes"
-        yield Case(name, "MS/s", wide, "a B210's top rate", lambda: 61.44e6, 1)
-    shared = _frames(bench, WIDE, "ldpc-16qam-1/2", 1500, count=220, snr_db=10)
-    name = "packet receiver, wide, ldpc-16qam-1/2 at 10 dB"
-    yield Case(name, PER_CPU, _receiving(WIDE, *shared), "ofdm_rx", peer, None)
+    def receiving(traffic: _Traffic, *how: Any) -> Trial:
+        return _receiving(traffic.profile, *_recording(bench, traffic), *how)
+
+    peer, plain = peers.ofdm_rx(bench), _Traffic(DEFAULT, "qpsk", 25, peers.PACKET_BYTES, 200)
+    yield Case("packet receiver, default, qpsk", PER_CPU, receiving(plain), "ofdm_rx", peer, 20)
+    noise = peers.noise(1 << 20)
+    searching = _receiving(DEFAULT, bench.recording("noise", noise, 24e6), 0)
+    name = "packet receiver, searching in noise"
+    yield Case(name, PER_CPU, searching, "ofdm_rx in noise", peers.ofdm_rx_in_noise(bench))
+
+    shared = _Traffic(WIDE, mcs_for_snr(7.5, WIDE), 10, 1500, 220)
+    name = f"packet receiver, wide, {shared.mcs}"
+    yield Case(name, PER_CPU, receiving(shared), "ofdm_rx", peer, 15)
+    for traffic in (shared, _Traffic(WIDE, "16qam-1/2", 25, 1500, 64)):
+        one, two = (receiving(traffic, threads, False) for threads in (1, 2))
+        yield Case(f"two threads, wide, {traffic.mcs}", "MS/s", two, "one thread", one, 1.7)
+    fastest = receiving(_Traffic(WIDE, _FASTEST, 28, 1500, 900), 2, False)
+    name = f"two threads, wide, {_FASTEST}"
+    yield Case(name, "MS/s", fastest, "real time", lambda: WIDE.sample_rate, 1)

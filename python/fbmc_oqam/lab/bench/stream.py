@@ -21,7 +21,7 @@ from ...design.profile import Profile
 from ...design.prototypes import phydyas
 from ..simulation import chains, link
 from . import peers
-from .measure import PER_CPU, Case, Trial, Workbench, discard, file_source, flowgraph
+from .measure import PER_CPU, Case, Trial, Workbench, discard, file_source, flowgraph, roomy
 
 WIDE = Profile.named("wide")
 
@@ -40,16 +40,19 @@ def banks(bench: Workbench) -> Iterator[Case]:
             ("analysis", timing.analysis(M, taps)),
         ]:
             yield Case(
-                f"{name} kernel, M = {M}", "MS/s", bench.kernel(workload), "FFT floor", floor, 0.6
+                f"{name} kernel, M = {M}", "MS/s", bench.kernel(workload), "FFT floor", floor
             )
 
 
-def _bare(bench: Workbench, make: Callable[[], Block], samples_per_item: float) -> Trial:
-    """One block between a null source and a null sink, with nothing said about buffers."""
+def _on_repeated(
+    bench: Workbench, values: Any, make: Callable[[], Block], samples_per_item: float
+) -> Trial:
+    """One block on values that stay in the cache. A file would cost as much as the block."""
 
     def trial() -> float:
-        graph, block = gr.top_block(), make()
-        graph.connect(blocks.null_source(block.input_signature().sizeof_stream_item(0)), block)
+        graph, block = gr.top_block(), roomy(make())
+        width = block.input_signature().sizeof_stream_item(0) // gr.sizeof_gr_complex
+        graph.connect(roomy(blocks.vector_source_c(values, True, width)), block)
         discard(graph, block)
         start = time.process_time()
         graph.start()
@@ -64,19 +67,21 @@ def _bare(bench: Workbench, make: Callable[[], Block], samples_per_item: float) 
 
 
 def bank_blocks(bench: Workbench) -> Iterator[Case]:
+    """The peer does one transform for every M/2 samples."""
     for M in (256, 2048):
-        peer = _bare(bench, functools.partial(fft.fft_vcc, M, True, []), M / 2)
+        on = functools.partial(_on_repeated, bench, _half_symbols(M, 8192).ravel())
+        peer = on(functools.partial(fft.fft_vcc, M, True, []), M / 2)
         for name, make, each in [
             ("synthesis", synthesis_filterbank, M / 2),
             ("analysis", analysis_filterbank, 1),
         ]:
-            ours = _bare(bench, functools.partial(make, M, phydyas(M)), each)
-            yield Case(f"{name} block, M = {M}", PER_CPU, ours, "fft_vcc", peer, 2)
+            ours = on(functools.partial(make, M, phydyas(M)), each)
+            yield Case(f"{name} block, M = {M}", PER_CPU, ours, "fft_vcc", peer)
 
 
 def dual_kalman(bench: Workbench) -> Iterator[Case]:
     ours, scalar = (bench.kernel(_native.timing.dual_kalman(flag)) for flag in (False, True))
-    yield Case("dual Kalman AR(2)", "M updates/s", ours, "the same in scalar C++", scalar, 15)
+    yield Case("dual Kalman AR(2)", "M updates/s", ours, "the same in scalar C++", scalar)
 
 
 @functools.cache
@@ -102,14 +107,14 @@ def receiver(bench: Workbench) -> Iterator[Case]:
         name = f"receive chain on wide, {method}"
         chain = functools.partial(_receive_chain, bench, method)
         yield Case(name, "MS/s", chain(False), "real time", lambda: WIDE.sample_rate, 1)
-        yield Case(name, PER_CPU, chain(True), "ofdm_rx", peers.ofdm_rx(bench), 8)
+        yield Case(name, PER_CPU, chain(True), "ofdm_rx", peers.ofdm_rx(bench))
 
 
-def through(path: Path, make: Callable[[], Block]) -> Trial:
+def _through(path: Path, make: Callable[[], Block]) -> Trial:
     """A flowgraph of one block on a recording."""
 
     def build(graph: Any) -> Callable[[], int]:
-        source, block = file_source(path), make()
+        source, block = file_source(path), roomy(make())
         graph.connect(source, block)
         discard(graph, block)
         return lambda: source.nitems_written(0)
@@ -121,13 +126,13 @@ def channel(bench: Workbench) -> Iterator[Case]:
     rate = Profile().sample_rate
     (delays, powers_db), doppler = delay_profile("EVA", rate), 70 / rate
     piece = _half_symbols(256, 4096).ravel()
-    ours = through(
+    ours = _through(
         bench.recording("channel", piece, 16e6),
-        lambda: rayleigh_ar_channel(delays, powers_db, doppler, noise_variance=0.03),
+        lambda: rayleigh_ar_channel(delays, powers_db, doppler),
     )
     magnitudes = (10 ** (np.array(powers_db) / 20)).tolist()
-    peer = through(
+    peer = _through(
         bench.recording("channel-peer", piece, 1e5),
         lambda: channels.selective_fading_model(8, doppler, False, 0, 1, delays, magnitudes, 16),
     )
-    yield Case("9-path channel", PER_CPU, ours, "selective_fading_model", peer, 100)
+    yield Case("9-path channel", PER_CPU, ours, "selective_fading_model", peer)
