@@ -138,6 +138,11 @@ def test_a_key_is_called_idle_exactly_when_it_changes_nothing(base):
         ("channel: {delays: [0, 5e-6], powers_db: [0, 0]}", "write delays_s for seconds"),
         ("curves: {a: {step_size: 1}}", "curve a: step_size has no effect: it is for .* lms"),
         ("estimator: ls\nestimators: [lms]", "estimator has no effect .* has its own"),
+        ("waveform: cp_ofdm", "set charge_prefix to true or false"),
+        (
+            "estimator: ls\ncharge_prefix: true\ncurves: {a: {waveform: cp_ofdm}}",
+            "cp_ofdm takes the estimator ls",
+        ),
         ("snr_db: 3", "the sweep takes its place"),
         ("measure: mse\ntarget_errors: 5", "target_errors has no effect"),
         ("waveform: packet\nmcs: ldpc-qpsk-1/2\nestimator: lms", "add 'pilots: comb'"),

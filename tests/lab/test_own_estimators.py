@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from gnuradio import fbmc_oqam, gr
 from gnuradio.fbmc_oqam import Profile, cli
+from gnuradio.fbmc_oqam.lab.simulation.models.fbmc import Oqam
 from lab_files import dask_cluster, read_curves
 from scipy.ndimage import uniform_filter1d
 from support import Sink, command, length_tags, noise, source_of
@@ -68,6 +69,17 @@ def test_on_local_cores_and_on_dask_and_after_an_edit(folder):
     (folder / "my code/beside.py").write_text(BESIDE.replace("z, span, axis", "z, 1, axis"))
     sweep(folder, "averaged")
     assert read_curves(folder / "results/e.csv")["averaged"][1, 1] == one
+
+
+def test_it_can_have_the_readings_that_our_filters_get_and_a_vain_sweep_is_named(tmp_path):
+    keys = {"measure": "mse", "trials": 2, "known_noise": True, "pilot_span": 17}
+    keys |= {"curves": {"mine": {"estimator": "raw"}}, "sweep": {"noise_error_db": [0, 9]}}
+    with pytest.warns(UserWarning, match="swept value made no difference"):
+        mine = fbmc_oqam.run_experiment(
+            keys, {"raw": lambda x: x.readings}, out=tmp_path, workers=1
+        )
+    errors, count = np.sum([Oqam("mse", estimator="ls").trial(seed) for seed in (0, 1)], axis=0)
+    assert mine["mine"].y == pytest.approx(errors / count, 1e-4)
 
 
 def test_from_a_script_with_no_guard(folder):

@@ -49,10 +49,10 @@ def _checked_vectors(profile: Profile, vectors: ArrayLike) -> Complex:
 
 
 def _read(
-    profile: Profile, vectors: Complex, is_oqam: bool, noise_variance: float | None
+    profile: Profile, vectors: Complex, is_oqam: bool, noise_variance: float | None, span: int = 1
 ) -> tuple[Pilots, float]:
     """The pilots, and the noise of one subcarrier."""
-    settings = receiver.estimator_settings("ls", noise_variance, pilot_span=1)
+    settings = receiver.estimator_settings("ls", noise_variance, pilot_span=span)
     readings, errors, noise = _native.estimate_vectors(
         vectors, carrier_plan(profile), is_oqam, settings
     )
@@ -100,9 +100,10 @@ def own_estimates(
     estimator: Estimator,
     is_oqam: bool = True,
     noise_variance: float | None = None,
+    span: int = 1,
 ) -> tuple[Complex, NDArray[np.float32], float]:
     """The estimates at the pilots, their error variances, and the noise of a subcarrier."""
-    pilots, noise = _read(profile, vectors, is_oqam, noise_variance)
+    pilots, noise = _read(profile, vectors, is_oqam, noise_variance, span)
     shape, answer = pilots.readings.shape, estimator(pilots)
     first, second = answer if isinstance(answer, tuple) and len(answer) == 2 else (answer, 0)
     with checks.within(f"the estimator {name_of(estimator)}"):
@@ -125,15 +126,17 @@ def equalized(
     equalizer: Any,
     is_oqam: bool = True,
     noise_variance: float | None = None,
+    span: int = 1,
 ) -> Equalized:
-    """The source of the channel is an array, an ``Estimator``, or our estimator's settings."""
+    """The source of the channel is an array; our estimator's settings; or an ``Estimator``, whose
+    readings are averaged over ``span`` vectors."""
     plan = carrier_plan(profile)
     if isinstance(source, _native.EstimatorSettings):
         values, variances, channel, *_ = _native.receive(vectors, plan, is_oqam, source, equalizer)
     else:
         estimates, errors, noise = source, None, noise_variance
         if callable(source):
-            estimates, errors, noise = own_estimates(profile, vectors, source, is_oqam, noise)
+            estimates, errors, noise = own_estimates(profile, vectors, source, is_oqam, noise, span)
         values, variances, channel = _native.equalize(
             vectors, estimates, noise, errors, plan, equalizer
         )

@@ -7,6 +7,6 @@ trials: 400
 curves:
   FBMC, 1 tap: {taps: 1}
   FBMC, 5 taps: {taps: 5}
-  CP-OFDM, prefix 1/8: {waveform: cp_ofdm, cyclic_prefix: 32}
+  CP-OFDM, prefix 1/8: {waveform: cp_ofdm, cyclic_prefix: 32, charge_prefix: true}
 sweep:
   snr_db: {start: 10, stop: 45, step: 5}

@@ -15,4 +15,4 @@ curves:
   cyclic, 16 and 2: {pilots: 2, legend: "Cyclic, 16 and 2"}
   perfect: {baseline: perfect, pilots: 0, legend: Known channel}
 sweep:
-  snr_db: [2, 4, 6, 8]
+  snr_db: [2, 4, 6]

@@ -119,7 +119,7 @@ class Chart:
             all_axes[0].set_xlabel("")
             low, high = all_axes[1].get_ylim()
             least = min(ratio.min() for _, ratio in ratios.values())
-            all_axes[1].set_ylim(max(low, least - 0.06), min(high, 2.5))
+            all_axes[1].set_ylim(max(low, least - 0.06), high if high < 7 else 2.5)
             all_axes[1].set_ylabel("Over the known channel's")
         figure.suptitle(
             textwrap.fill(self.title[:200], 88), x=0.01, ha="left", fontsize=10, parse_math=False

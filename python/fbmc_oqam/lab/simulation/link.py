@@ -34,9 +34,13 @@ class Burst:
     noise_variance: float
     is_oqam: bool
 
-    def estimate(self, estimator: Any, equalizer: Any, noise: float | None = None) -> Equalized:
-        """As a receiver with these settings finds it. ``noise`` is for a user's function."""
-        return equalized(self.profile, self.vectors, estimator, equalizer, self.is_oqam, noise)
+    def estimate(
+        self, estimator: Any, equalizer: Any, noise: float | None = None, span: int = 1
+    ) -> Equalized:
+        """As a receiver with these settings finds it. The last two are for a user's function."""
+        return equalized(
+            self.profile, self.vectors, estimator, equalizer, self.is_oqam, noise, span
+        )
 
     def with_true_channel(self, taps: int = 1) -> Equalized:
         """The baseline that is given the true channel."""

@@ -90,6 +90,7 @@ def model(
     settings = {key: value for key, value in merged.items() if key in known[1:]}
     if users_own:
         settings = {key: value for key, value in settings.items() if key not in users_own.keys}
+        settings.setdefault("pilot_span", 1)
         settings["own"] = users_own.with_settings(merged)
     if "profile" in known:
         settings["profile"] = _profile(settings, folder)

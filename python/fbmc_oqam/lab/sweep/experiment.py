@@ -148,6 +148,7 @@ def parse(
     notes = [
         *dict.fromkeys(str(each.message) for each in caught if each.category is UserWarning),
         *traps.idle_keys(shared, listed, swept, points),
+        *traps.changed_meanings(shared, listed, points),
         *traps.idle_limits(given, measure),
     ]
     return Experiment(name, str(given.get("title", name)), swept, measure, points, captions, notes)

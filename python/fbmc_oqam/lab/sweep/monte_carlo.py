@@ -11,6 +11,9 @@ from scipy.special import stdtrit
 from ..simulation.models import Tally
 from .points import Point
 
+_LEAST_PAIRED_TRIALS = 5
+"""Fewer can agree by chance, and so show no spread."""
+
 
 class Estimate(NamedTuple):
     """A result with its 95% confidence interval."""
@@ -54,7 +57,7 @@ def paired_ratio(first: Estimate, second: Estimate, measure: str) -> Estimate | 
     """The first result over the second, in the trials that both have run. Those met the same
     channels, so most of the chance cancels."""
     trials = min(len(first.tallies), len(second.tallies))
-    if trials < 2:
+    if trials < _LEAST_PAIRED_TRIALS:
         return None
     logs, shares = [], []
     for each in (first, second):

@@ -26,8 +26,8 @@ class StoppingRule:
             object.__setattr__(self, name, checks.integer(name, getattr(self, name), low))
 
     def quick(self) -> "StoppingRule":
-        is_fixed = self.min_trials == self.max_trials
-        return StoppingRule(min(self.target_errors, 200), 4, 4 if is_fixed else 6, self.seed)
+        least = 6 if self.min_trials == self.max_trials else 4
+        return StoppingRule(min(self.target_errors, 200), least, 6, self.seed)
 
 
 def _departures(settings: Any) -> Any:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ..simulation.models import Model
+from ..simulation.models.fbmc import CpOfdm
 from .curves import MODEL_KEYS, waveform_of
 from .monte_carlo import Estimate
 from .points import Point, StoppingRule
@@ -48,6 +49,26 @@ def idle_keys(
                 yield f"curve {label}: {key} has no effect: {reason}"
 
 
+def changed_meanings(
+    shared: Mapping[str, Any], curves: Mapping[str, Mapping[str, Any]], points: Sequence[Point]
+) -> Iterator[str]:
+    """What release 1.0 read otherwise."""
+    for label, model in {each.curve: each.model for each in points}.items():
+        own = curves[label]
+        if not isinstance(model, CpOfdm):
+            continue
+        if model.cyclic_prefix and "charge_prefix" not in {**shared, **own}:
+            yield (
+                f"curve {label}: the prefix's energy counts in Es, unlike in release 1.0; "
+                "set charge_prefix to true or false"
+            )
+        if "waveform" in own and "estimator" not in own and model.estimator != "perfect":
+            yield (
+                f"curve {label}: cp_ofdm takes the estimator {model.estimator}, where release 1.0 "
+                "gave it the true channel; give the curve an estimator, such as perfect"
+            )
+
+
 def idle_limits(given: Mapping[str, Any], measure: str) -> Iterator[str]:
     # Alone, a small max_trials lowers min_trials too.
     lowers = "min_trials" not in given and given.get("max_trials", 0) <= StoppingRule.min_trials
@@ -57,7 +78,7 @@ def idle_limits(given: Mapping[str, Any], measure: str) -> Iterator[str]:
 
 
 def twins(points: Sequence[Point], results: Mapping[str, Estimate]) -> Iterator[str]:
-    """Curves that came out the same to the last digit, for whatever reason."""
+    """Curves, or the points along every curve, that came out the same to the last digit."""
     values = collections.defaultdict(list)
     for point in points:
         values[point.curve].append(results[point.key])
@@ -66,6 +87,8 @@ def twins(points: Sequence[Point], results: Mapping[str, Estimate]) -> Iterator[
         # Where few errors or all are counted, chance alone gives the same number.
         if any(each.amount % 1 or (each.amount > 1000 and 0 < each.y < 0.4) for each in found):
             labels[tuple(each.y for each in found)].append(label)
+    if labels and all(len(each) > 1 and len(set(each)) == 1 for each in labels):
+        yield "the swept value made no difference to any curve"
     for same in labels.values():
         if len(same) > 1:
             yield f"the curves {' and '.join(same)} are identical"

@@ -87,7 +87,7 @@ class Estimated(Model):
         idle = {
             key: f"it is for the estimator {' or '.join(users)}"
             for key, users in TUNING.items()
-            if name not in users
+            if name not in users and not (self.own and key == "pilot_span")
         }
         is_deaf = name in ("ls", "lms", "rls") and self.criterion != "mmse"
         return (
@@ -130,7 +130,10 @@ class Estimated(Model):
             self.profile, self.interpolation, self.criterion, taps
         )
         return burst.estimate(
-            self.own.load() if self.own else self._settings(noise), equalizer, noise
+            self.own.load() if self.own else self._settings(noise),
+            equalizer,
+            noise,
+            self.pilot_span,
         )
 
     def _combined(self, found: list[Equalized]) -> Complex:
