@@ -90,8 +90,7 @@ void receiver_block::publish(const dsp::received_frame& frame)
                          pmt::cons(metadata, pmt::init_u8vector(packet.size, packet.bytes)));
     if (is_wanted(d_symbol_port))
         message_port_pub(d_symbol_port,
-                         pmt::cons(metadata, pmt::init_c32vector(std::min(frame.view.symbols.size(),
-                                                                          frame.view.most_shown),
+                         pmt::cons(metadata, pmt::init_c32vector(frame.view.symbols.size(),
                                                                  frame.view.symbols.data())));
     if (is_wanted(d_channel_port))
         message_port_pub(d_channel_port,

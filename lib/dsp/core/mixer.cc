@@ -27,6 +27,8 @@ void mixer::execute(const cfloat* in, size_t count, double frequency, int64_t fi
             const float re = phasor.real(), im = phasor.imag(), *x = as_floats(in + done);
             float* y = as_floats(out + done);
             const size_t size = std::min(block, count - done);
+            for (size_t line = 0; line < block; line += 8) // A long frame is not in the cache.
+                simd::prefetch(in + done, 4 * block + line);
 #pragma omp simd
             for (size_t i = 0; i < size; ++i) {
                 const float a = x[2 * i] - dc.real(), b = x[2 * i + 1] - dc.imag();

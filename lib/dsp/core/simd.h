@@ -185,6 +185,14 @@ struct scalar {
     static float sqrt(float value) { return __builtin_sqrtf(value); }
 };
 
+/// Asks for what lies so many items further on, which need not exist.
+template <class T>
+void prefetch(const T* here, size_t ahead = 0)
+{
+    __builtin_prefetch(
+        reinterpret_cast<void*>(reinterpret_cast<uintptr_t>(here) + ahead * sizeof(T)), 0, 2);
+}
+
 /// Calls body(unit, i) until `count` floats are covered, and none beyond. The last vector may
 /// overlap the one before it, so the body must not work in place.
 template <class Unit, class Body>

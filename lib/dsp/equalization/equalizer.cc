@@ -56,6 +56,9 @@ void equalizer::one_tap(const cfloat* in, const cfloat* channel, float noise, in
     simd::run([=, shrink = float(d_settings.mmse)](auto widest) {
         simd::for_each_vector(widest, band.count, [=](auto unit, int i) {
             const int k = band.first + i;
+            for (int line = 0; line < unit.width;
+                 line += margin) // A long frame is not in the cache.
+                simd::prefetch(in + k, line + 2 * d_subcarriers);
             const auto [a, b] = unit.load_complex(as_floats(channel + k));
             const auto [x, y] = unit.load_complex(as_floats(in + k));
             write(unit, x * a + y * b, y * a - x * b, a * a + b * b, noise, shrink,

@@ -89,10 +89,12 @@ void interpolator::set_delay_profile(const std::vector<float>& profile)
     const auto harmless = [=](float level) { return level == 0 || usable(level); };
     if (d_kind != interpolation::adaptive)
         return;
-    if (std::any_of(profile.begin(), profile.end(), usable) &&
-        std::all_of(profile.begin(), profile.end(), harmless))
+    const bool was_tuned =
+        std::exchange(d_is_tuned, std::any_of(profile.begin(), profile.end(), usable) &&
+                                      std::all_of(profile.begin(), profile.end(), harmless));
+    if (d_is_tuned)
         tune(profile, adaptive_noise);
-    else
+    else if (was_tuned)
         tune(lowpass_profile(), lowpass_noise);
 }
 

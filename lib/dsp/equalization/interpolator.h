@@ -52,6 +52,8 @@ private:
     void spread_weights();
 
     interpolation d_kind;
+    /// To a profile that it was given.
+    bool d_is_tuned = false;
     int d_subcarriers, d_inputs, d_window, d_weight_rows = 0;
     std::vector<stencil> d_stencils;
     /// For each, the one as far from the other end, whose weights are its own reflected.

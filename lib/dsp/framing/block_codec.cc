@@ -69,7 +69,7 @@ template <class T>
 void prefetch(const T* first, size_t count)
 {
     for (size_t i = 0; i < count; i += 64 / sizeof(T))
-        __builtin_prefetch(first + i, 0, 2);
+        simd::prefetch(first, i);
 }
 
 /// Writes the soft bits of some symbols in the order of for_each_bit(), four symbols at a time.

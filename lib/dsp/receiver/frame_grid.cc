@@ -10,6 +10,8 @@ namespace {
 /// Half-symbols of one antenna that are equalized at once, to stay in the cache. Two antennas
 /// take a whole chunk, for the combiner to learn from.
 constexpr size_t batch = 8;
+/// Symbols that are enough for a display.
+constexpr size_t most_shown = 2048;
 
 } // namespace
 
@@ -26,7 +28,8 @@ frame_grid::frame_grid(const carrier_plan& plan, const sparse_pilots* sparse, si
       d_expected_noise(plan.data.size()), d_factors(plan.data.size(), 1),
       d_excess(plan.data.size()), d_pilot_errors(plan.pilots.size()),
       d_symbol_variances(plan.subcarriers),
-      d_variances(channel_source::most_rows * plan.data.size()), d_symbol(plan.subcarriers)
+      d_variances(channel_source::most_rows * plan.data.size()), d_symbol(plan.subcarriers),
+      d_symbols(d_variances.size())
 {
     require(equalization.kind != interpolation::none,
             "interpolation is 'none'; pilot estimates need interpolating");
@@ -149,7 +152,7 @@ void frame_grid::collect(size_t rows)
         float* variances = &d_variances[(symbol - d_weighed) * carriers];
         oqam_destagger(&from.halves[row * size], 1, size, symbol, d_symbol.data());
         oqam_merge_variance(&from.variances[row * size], 1, size, d_symbol_variances.data());
-        cfloat* symbols = &d_view->symbols[(symbol - d_payload.first_symbol) * carriers];
+        cfloat* symbols = &d_symbols[(symbol - d_weighed) * carriers];
         d_map.extract(d_symbol.data(), 1, symbols);
         d_map.extract(d_symbol_variances.data(), 1, variances);
         if (d_pilots && d_pilots->are_in(symbol))
@@ -208,9 +211,10 @@ void frame_grid::weigh()
     if (d_in.noise_factors)
         std::transform(d_variances.data(), d_variances.data() + rows * carriers,
                        d_in.noise_factors + at, d_variances.data(), std::multiplies<>());
-    d_demapper.execute(&d_view->symbols[at], d_variances.data(), rows,
-                       qam(d_payload.bits_per_symbol), &d_soft_bits[at * d_payload.bits_per_symbol],
-                       d_excess.data());
+    if (auto& shown = d_view->symbols; at < shown.size())
+        std::copy_n(d_symbols.begin(), std::min(rows * carriers, shown.size() - at), &shown[at]);
+    d_demapper.execute(d_symbols.data(), d_variances.data(), rows, qam(d_payload.bits_per_symbol),
+                       &d_soft_bits[at * d_payload.bits_per_symbol], d_excess.data());
     for (size_t i = 0; i < carriers; ++i)
         d_noise[i] += double(d_expected_noise[i]) * d_excess[i] * rows;
     d_weighed += rows;
@@ -280,9 +284,10 @@ float* frame_grid::execute(const input& in, const shape& payload, frame_view& vi
 {
     d_payload = payload;
     d_view = &view;
-    view.symbols.resize((payload.end_symbol - payload.first_symbol) * d_map.data_size());
+    const size_t symbols = (payload.end_symbol - payload.first_symbol) * d_map.data_size();
+    view.symbols.resize(std::min(symbols, most_shown));
     view.channel.clear();
-    d_soft_bits.resize(view.symbols.size() * payload.bits_per_symbol);
+    d_soft_bits.resize(symbols * payload.bits_per_symbol);
     d_noise.assign(d_map.data_size(), 0);
     d_signal = 0;
     revise(in, {0, int(payload.end_symbol)});

@@ -13,10 +13,7 @@ namespace gr::fbmc_oqam::dsp {
 
 /// What the receiver saw of a frame, for displays.
 struct frame_view {
-    /// Symbols that are enough for a display.
-    static constexpr size_t most_shown = 2048;
-
-    /// The payload's equalized symbols.
+    /// The first of the payload's equalized symbols.
     aligned_vector<cfloat> symbols;
     /// At the occupied subcarriers, where the payload starts: for each antenna in turn.
     aligned_vector<cfloat> channel;
@@ -112,7 +109,8 @@ private:
     /// Its sum over the symbols so far.
     std::vector<double> d_noise;
     aligned_vector<float> d_pilot_errors, d_symbol_variances, d_variances, d_soft_bits;
-    aligned_vector<cfloat> d_symbol;
+    /// One vector; and the data of those that wait, as d_variances has their variances.
+    aligned_vector<cfloat> d_symbol, d_symbols;
 };
 
 } // namespace gr::fbmc_oqam::dsp

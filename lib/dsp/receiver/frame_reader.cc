@@ -8,6 +8,8 @@ namespace gr::fbmc_oqam::dsp {
 namespace {
 
 constexpr size_t piece = 4096;
+/// More vectors than this lie outside the cache, where a transform's scattered writes are slow.
+constexpr size_t cached_values = 1 << 17;
 /// The resampler keeps one delay for 32 samples, to 1/256 of a sample. At 100 ppm each leaves
 /// an error about 55 dB down.
 constexpr int delay_taps = 24, delay_steps = 256, delay_block = 32;
@@ -63,10 +65,21 @@ void frame_reader::restore(const source& in, int64_t start, size_t from, size_t 
     }
 }
 
+void frame_reader::copy_bands(size_t rows, cfloat* out) const
+{
+    const size_t size = d_bank.subcarriers();
+    for (size_t at = 0; at < rows * size; at += size)
+        for (const index_run band : d_format.plan.bands)
+            std::copy_n(&d_near[at + band.first], band.count, out + at + band.first);
+}
+
 per_antenna<cfloat*> frame_reader::read(const frame_samples& frame, size_t first_row, size_t rows)
 {
     const auto& [samples, repairs, place, limit] = frame;
     const size_t size = d_bank.subcarriers(), total = d_format.samples_in(rows);
+    const bool is_long = rows * size > cached_values;
+    if (is_long)
+        d_near.resize(2 * piece + size);
     per_antenna<cfloat*> vectors{};
     for (size_t antenna = 0; antenna < samples.size(); ++antenna) {
         const source in{samples[antenna], repairs, antenna, place.offsets, limit};
@@ -76,7 +89,12 @@ per_antenna<cfloat*> frame_reader::read(const frame_samples& frame, size_t first
         for (size_t done = 0; done < total; done += piece) {
             const size_t count = std::min(piece, total - done), made = d_bank.output_size(count);
             restore(in, place.start, first_row * size / 2 + done, count, d_piece.data());
-            d_bank.execute(d_piece.data(), count, out);
+            if (is_long) {
+                d_bank.execute(d_piece.data(), count, d_near.data());
+                copy_bands(made, out);
+            } else {
+                d_bank.execute(d_piece.data(), count, out);
+            }
             out += made * size;
         }
     }

@@ -45,7 +45,7 @@ public:
     explicit frame_reader(const frame_format& format);
 
     /// Each antenna's vectors first_row to first_row + rows of the frame, valid until the next
-    /// call.
+    /// call. Only the occupied subcarriers count.
     per_antenna<cfloat*> read(const frame_samples& frame, size_t first_row, size_t rows);
 
 private:
@@ -60,11 +60,12 @@ private:
 
     /// Writes samples from..from + count of the frame that starts at `start`, as they were sent.
     void restore(const source& in, int64_t start, size_t from, size_t count, cfloat* out);
+    void copy_bands(size_t rows, cfloat* out) const;
     void derotate(const source& in, int64_t first, size_t count, cfloat* out);
 
     const frame_format& d_format;
     analysis_bank d_bank;
-    aligned_vector<cfloat> d_piece, d_unresampled;
+    aligned_vector<cfloat> d_piece, d_unresampled, d_near;
     per_antenna<aligned_vector<cfloat>> d_vectors;
     mixer d_mixer;
     /// The resampler's taps for each fraction of a sample.

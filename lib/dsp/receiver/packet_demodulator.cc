@@ -112,6 +112,8 @@ void packet_demodulator::settle(const listener& deliver)
     if (frame.packets_lost() > 0) {
         d_payloads.clear();
         d_depth = d_payloads.threads();
+        for (sample_store& antenna : d_samples)
+            antenna.recall();
         forget_headers_since(oldest.counters);
         d_failed_until = std::max(d_failed_until, oldest.end);
         d_waiting.reset();
@@ -131,11 +133,10 @@ void packet_demodulator::advance(const listener& deliver, bool waits)
         else
             break;
     }
-    const int64_t earliest = is_decoding() ? d_ways_back[d_oldest].inside
-                             : d_waiting   ? d_waiting->inside
-                                           : d_finder.position();
+    const int64_t hand = d_waiting ? d_waiting->inside : d_finder.position(),
+                  kept = is_decoding() ? std::min(d_ways_back[d_oldest].inside, hand) : hand;
     for (sample_store& antenna : d_samples)
-        antenna.forget_before(earliest - d_finder.look_back());
+        antenna.forget(kept - d_finder.look_back(), hand - d_finder.look_back(), is_decoding());
 }
 
 void packet_demodulator::execute(per_antenna<const cfloat*> samples, size_t count,

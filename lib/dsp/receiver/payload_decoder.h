@@ -5,9 +5,11 @@
 
 namespace gr::fbmc_oqam::dsp {
 
-/// What is known of a frame whose header was valid.
-struct frame_facts {
+/// A frame whose header was valid. It lives only until the next one is decoded.
+struct received_frame {
     frame_header header;
+    /// Those whose CRC was right, in order.
+    std::vector<packet_view> packets;
     /// The index of the frame's first sample.
     int64_t start = 0;
     /// If packets are lost, the samples that their parts lie within.
@@ -16,12 +18,6 @@ struct frame_facts {
     double carrier_offset = 0;
     /// Absent unless it is known to about 20 ppm.
     std::optional<double> clock_offset;
-};
-
-/// It lives only until the next one is decoded.
-struct received_frame : frame_facts {
-    /// Those whose CRC was right, in order.
-    std::vector<packet_view> packets;
     frame_view view;
 
     size_t packets_lost() const { return header.packets - packets.size(); }

@@ -14,7 +14,7 @@ payload_queue::payload_queue(const air_formats& formats, const receiver_settings
     for (int i = 0; i < settings.threads; ++i)
         d_decoders.emplace_back(formats, settings);
     for (job& each : d_jobs)
-        each.samples.resize(settings.antennas);
+        each.samples = antenna_samples(settings.antennas);
     try {
         for (size_t i = 0; threads() > 1 && i < threads(); ++i)
             d_threads.emplace_back(&payload_queue::serve, this, i);
@@ -38,7 +38,7 @@ void payload_queue::close()
         each.join();
 }
 
-void payload_queue::push(const antenna_samples& samples, const frame_place& place,
+void payload_queue::push(antenna_samples& samples, const frame_place& place,
                          const frame_header& header, int64_t limit)
 {
     if (d_threads.empty()) {
@@ -48,8 +48,7 @@ void payload_queue::push(const antenna_samples& samples, const frame_place& plac
     }
     job& next = job_at(d_end);
     for (size_t antenna = 0; antenna < samples.size(); ++antenna)
-        next.samples[antenna].assign(samples[antenna], place.start - frame_reader::look_back,
-                                     limit);
+        samples[antenna].lend(next.samples[antenna], place.start - frame_reader::look_back, limit);
     next.place = place;
     next.header = header;
     {
@@ -101,19 +100,10 @@ void payload_queue::clear()
 
 void payload_queue::job::keep(const received_frame& decoded)
 {
-    static_cast<frame_facts&>(frame) = decoded;
-    const frame_view& view = decoded.view;
-    frame.view.symbols.assign(view.symbols.begin(),
-                              view.symbols.begin() +
-                                  std::min(view.symbols.size(), view.most_shown));
-    frame.view.channel = view.channel;
-    frame.view.noise = view.noise;
-    frame.view.snr = view.snr;
-
+    frame = decoded;
     bytes.clear();
     for (const packet_view packet : decoded.packets)
         bytes.insert(bytes.end(), packet.bytes, packet.bytes + packet.size);
-    frame.packets = decoded.packets;
     const uint8_t* next = bytes.data();
     for (packet_view& packet : frame.packets)
         packet.bytes = std::exchange(next, next + packet.size);

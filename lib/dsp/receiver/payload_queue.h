@@ -26,8 +26,8 @@ public:
     size_t capacity() const { return d_jobs.size(); }
     size_t size() const { return d_end - d_first; }
 
-    /// There must be room. The samples may change as soon as this returns.
-    void push(const antenna_samples& samples, const frame_place& place, const frame_header& header,
+    /// There must be room. The frame's samples must not be forgotten until it is popped.
+    void push(antenna_samples& samples, const frame_place& place, const frame_header& header,
               int64_t limit);
     /// Whether the oldest is decoded.
     bool is_ready();
@@ -44,7 +44,7 @@ private:
         frame_header header;
         bool is_done = false;
         std::exception_ptr failure;
-        /// With its packets in `bytes`, and only the symbols that a display shows.
+        /// With its packets in `bytes`.
         received_frame frame;
         std::vector<uint8_t> bytes;
 

@@ -7,11 +7,18 @@ namespace gr::fbmc_oqam::dsp {
 
 void sample_store::reset(int64_t next, size_t silence)
 {
-    d_samples.clear();
     d_levels.clear();
     d_peaks.clear();
     d_first = cell_of(next - int64_t(silence));
-    append_silence(next - end());
+    d_blocks.reset(d_first * cell_size);
+    append_silence(next - d_blocks.end());
+}
+
+void sample_store::follow_blocks()
+{
+    d_origin = d_blocks.hand();
+    d_data = d_blocks.at(d_origin);
+    d_end = d_blocks.end();
 }
 
 void sample_store::append(const cfloat* samples, size_t count)
@@ -20,7 +27,7 @@ void sample_store::append(const cfloat* samples, size_t count)
     for (size_t done = 0; done < count; done += piece) {
         const size_t size = std::min(piece, count - done);
         simd::run(
-            [size, in = as_floats(samples + done), out = as_floats(d_samples.extend(size))](auto) {
+            [size, in = as_floats(samples + done), out = as_floats(d_blocks.extend(size))](auto) {
 #pragma omp simd
                 for (size_t i = 0; i < 2 * size; ++i)
                     out[i] = finite_or_zero(in[i]);
@@ -31,15 +38,17 @@ void sample_store::append(const cfloat* samples, size_t count)
 
 void sample_store::append_silence(size_t count)
 {
-    d_samples.append_zeros(count);
+    std::fill_n(d_blocks.extend(count), count, 0);
     extend_envelope();
 }
 
 void sample_store::extend_envelope()
 {
-    const size_t done = d_levels.size(), count = d_samples.size() / cell_size - done;
-    simd::run([count, x = as_floats(d_samples.data() + done * cell_size),
-               levels = d_levels.extend(count), peaks = d_peaks.extend(count)](auto unit) {
+    follow_blocks();
+    const int64_t next = d_first + int64_t(d_levels.size());
+    const size_t count = cell_of(end()) - next;
+    simd::run([count, x = as_floats(at(next * cell_size)), levels = d_levels.extend(count),
+               peaks = d_peaks.extend(count)](auto unit) {
         constexpr float geometric_loss = 0.833f; // Of Gaussian noise's power, as log2.
         for (size_t c = 0; c < count; ++c) {
             typename decltype(unit)::vector logs{}, peak{};
@@ -58,24 +67,34 @@ void sample_store::extend_envelope()
     });
 }
 
-void sample_store::assign(const sample_store& other, int64_t first, int64_t end)
+void sample_store::lend(sample_store& view, int64_t first, int64_t end)
 {
-    d_samples.clear();
-    d_levels.clear();
-    d_peaks.clear();
-    d_first = cell_of(first);
-    d_samples.append(other.at(d_first * cell_size), end - d_first * cell_size);
-    d_levels.append(other.levels(d_first), cell_of(end) - d_first);
-    d_peaks.append(other.peaks(d_first), d_levels.size());
+    d_blocks.lend();
+    view.d_first = cell_of(first);
+    view.d_origin = view.d_first * cell_size;
+    view.d_data = at(view.d_origin);
+    view.d_end = end;
+    view.d_levels.clear();
+    view.d_peaks.clear();
+    view.d_levels.append(levels(view.d_first), cell_of(end) - view.d_first);
+    view.d_peaks.append(peaks(view.d_first), view.d_levels.size());
 }
 
-void sample_store::forget_before(int64_t index)
+void sample_store::forget(int64_t kept, int64_t hand, bool is_lent)
 {
-    const int64_t count = std::clamp<int64_t>(cell_of(index) - d_first, 0, d_levels.size());
-    d_samples.drop(count * cell_size);
+    const int64_t count = std::clamp<int64_t>(cell_of(kept) - d_first, 0, d_levels.size());
     d_levels.drop(count);
     d_peaks.drop(count);
     d_first += count;
+    const int64_t first = d_first * cell_size,
+                  rest = std::min(cell_of(hand), cell_of(end())) * cell_size;
+    d_blocks.forget(first, std::max(rest, first), is_lent);
+}
+
+void sample_store::recall()
+{
+    d_blocks.recall();
+    follow_blocks();
 }
 
 } // namespace gr::fbmc_oqam::dsp

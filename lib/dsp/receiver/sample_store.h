@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dsp/core/sliding_buffer.h"
+#include "sample_blocks.h"
 
 namespace gr::fbmc_oqam::dsp {
 
@@ -10,6 +11,9 @@ namespace gr::fbmc_oqam::dsp {
 class sample_store
 {
 public:
+    sample_store() = default;
+    sample_store(sample_store&&) = default;
+
     /// The envelope has a value for each cell of this many samples. Cell 0 starts at sample 0.
     static constexpr int cell_size = 32;
     /// The cell that holds a sample.
@@ -20,15 +24,16 @@ public:
     /// Samples that are not finite become zero.
     void append(const cfloat* samples, size_t count);
     void append_silence(size_t count);
-    /// Becomes a copy of this stretch of another store.
-    void assign(const sample_store& other, int64_t first, int64_t end);
-    void forget_before(int64_t index);
+    /// Makes `view` show this stretch, for another thread to read until it is forgotten here.
+    void lend(sample_store& view, int64_t first, int64_t end);
+    /// Needs none before `kept`, and until recall() none before `hand`. The two are the same unless
+    /// a view is still in use.
+    void forget(int64_t kept, int64_t hand, bool is_lent);
+    /// No view may be in use.
+    void recall();
 
-    int64_t end() const { return d_first * cell_size + int64_t(d_samples.size()); }
-    const cfloat* at(int64_t index) const
-    {
-        return d_samples.data() + (index - d_first * cell_size);
-    }
+    int64_t end() const { return d_end; }
+    const cfloat* at(int64_t index) const { return d_data + (index - d_origin); }
     /// From this cell on, for those that are complete: log2 of the power of Gaussian noise with the
     /// same geometric mean. Unlike the mean power, it hardly moves for a few loud samples.
     const float* levels(int64_t cell) const { return d_levels.data() + (cell - d_first); }
@@ -36,9 +41,14 @@ public:
     const float* peaks(int64_t cell) const { return d_peaks.data() + (cell - d_first); }
 
 private:
+    void follow_blocks();
     void extend_envelope();
 
-    sliding_buffer<cfloat> d_samples;
+    /// Empty in a view.
+    sample_blocks d_blocks;
+    /// The sample with the index d_origin.
+    const cfloat* d_data = nullptr;
+    int64_t d_origin = 0, d_end = 0;
     sliding_buffer<float> d_levels, d_peaks;
     /// The first cell.
     int64_t d_first = 0;

@@ -49,6 +49,7 @@ void subcarrier_turner::execute(cfloat* vectors, size_t rows, double carrier_off
                     cfloat* vector = vectors + row * size;
                     int k = band.first;
                     for (; k + unit.width / 2 <= band.end(); k += unit.width / 2) {
+                        simd::prefetch(vector + k, 2 * size);
                         const auto phasor = unit.load(as_floats(phasors + k));
                         unit.store(as_floats(vector + k),
                                    unit.times(unit.load(as_floats(vector + k)), phasor));
