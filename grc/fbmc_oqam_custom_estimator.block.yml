@@ -19,8 +19,8 @@ parameters:
     dtype: int
     default: '512'
     hide: part
-  - id: context
-    label: Context (vectors)
+  - id: margin
+    label: Margin (vectors)
     dtype: int
     default: '64'
     hide: part
@@ -54,7 +54,7 @@ outputs:
 asserts:
   - ${ isinstance(profile, fbmc_oqam.Profile) }
   - ${ callable(estimator) }
-  - ${ 1 <= chunk <= 65536 and 0 <= context <= 65536 }
+  - ${ 1 <= chunk <= 65536 and 0 <= margin <= 65536 }
 
 templates:
   imports: from gnuradio import fbmc_oqam
@@ -63,7 +63,7 @@ templates:
         profile=${profile},
         estimator=${estimator},
         chunk=${chunk},
-        context=${context},
+        margin=${margin},
         length_tag=${length_tag})
 
 documentation: |
@@ -71,6 +71,6 @@ documentation: |
 
   It gets pilots.readings, which has a row for each vector and a column for each pilot, with pilots.noise_variance and pilots.carriers. It returns the channel in the readings' shape, or a tuple of that and its error variance.
 
-  Each call estimates a chunk of vectors, and sees the context on either side too. A burst no longer than the two together comes whole.
+  Each call estimates a chunk of vectors, and sees the margin on either side too. A burst no longer than the two together comes whole.
 
 file_format: 1

@@ -10,12 +10,12 @@ class windowed_estimator : public stream_block, public custom_estimator
 {
 public:
     windowed_estimator(int subcarriers, int pilots, custom_estimator::function estimate, int chunk,
-                       int context, const std::string& length_tag)
+                       int margin, const std::string& length_tag)
         : gr::block("custom_estimator", ports(1, {subcarriers * sizeof(cfloat)}),
                     ports(2, {subcarriers * sizeof(cfloat), pilots * sizeof(cfloat),
                               pilots * sizeof(float), sizeof(float)})),
           stream_block({1, 1}, length_tag), d_width(subcarriers), d_pilots(pilots), d_chunk(chunk),
-          d_context(context), d_estimate(std::move(estimate))
+          d_margin(margin), d_estimate(std::move(estimate))
     {
     }
 
@@ -37,8 +37,8 @@ private:
     void process(size_t count) override
     {
         std::copy_n(input<cfloat>(0), count * d_width, d_vectors.extend(count * d_width));
-        while (waiting() > d_chunk + d_context)
-            emit(d_chunk, d_context);
+        while (waiting() > d_chunk + d_margin)
+            emit(d_chunk, d_margin);
     }
     void finish() override
     {
@@ -60,7 +60,7 @@ private:
         write(2, d_errors.data(), d_pilots, count);
         write(3, d_noise.data(), 1, count);
         const size_t done = d_past + count;
-        d_past = std::min(done, d_context);
+        d_past = std::min(done, d_margin);
         d_vectors.drop((done - d_past) * d_width);
     }
     template <class T>
@@ -70,7 +70,7 @@ private:
             std::copy_n(window + d_past * width, count * width, to);
     }
 
-    const size_t d_width, d_pilots, d_chunk, d_context;
+    const size_t d_width, d_pilots, d_chunk, d_margin;
     const custom_estimator::function d_estimate;
     /// The first d_past of them have left already.
     dsp::sliding_buffer<cfloat> d_vectors;
@@ -83,20 +83,20 @@ private:
 
 custom_estimator::sptr make_custom_estimator(int subcarriers, int pilots,
                                              custom_estimator::function estimate, int chunk,
-                                             int context, const std::string& length_tag)
+                                             int margin, const std::string& length_tag)
 {
-    dsp::require(chunk >= 1 && context >= 0, "chunk is ", chunk, " and context is ", context,
+    dsp::require(chunk >= 1 && margin >= 0, "chunk is ", chunk, " and margin is ", margin,
                  "; they must be at least 1 and 0");
     return gnuradio::make_block_sptr<windowed_estimator>(subcarriers, pilots, std::move(estimate),
-                                                         chunk, context, length_tag);
+                                                         chunk, margin, length_tag);
 }
 
 custom_estimator::sptr custom_estimator::make(const profile& link, function estimate, int chunk,
-                                              int context, const std::string& length_tag)
+                                              int margin, const std::string& length_tag)
 {
     const dsp::carrier_plan plan = dsp::plan_of(link);
     return make_custom_estimator(plan.subcarriers, int(plan.pilots.size()), std::move(estimate),
-                                 chunk, context, length_tag);
+                                 chunk, margin, length_tag);
 }
 
 } // namespace gr::fbmc_oqam

@@ -20,7 +20,7 @@ dual_kalman_estimator::sptr make_estimator(const dsp::carrier_plan& plan, bool o
                                            const std::string& length_tag);
 custom_estimator::sptr make_custom_estimator(int subcarriers, int pilots,
                                              custom_estimator::function estimate, int chunk,
-                                             int context, const std::string& length_tag);
+                                             int margin, const std::string& length_tag);
 interpolating_equalizer::sptr make_interpolating_equalizer(const dsp::carrier_plan& plan,
                                                            const dsp::equalizer_settings& settings,
                                                            const std::string& length_tag);

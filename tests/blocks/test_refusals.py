@@ -26,7 +26,7 @@ CASES = [
     (lambda: f.qam_demapper("qpsk"), "bits_per_symbol is 'qpsk'"),
     (lambda: f.carrier_allocator(256), "profile is 256; it must be a Profile"),
     (lambda: f.rayleigh_ar_channel([0, 1], [0]), "one value for each of the 2 delays"),
-    (lambda: f.rayleigh_ar_channel([-1], [0]), r"delays\[0\] is -1.0; .* between 0 and 65536"),
+    (lambda: f.rayleigh_ar_channel([-1], [0]), r"delays\[0\] is -1; .* between 0 and 65536"),
     (lambda: f.rayleigh_ar_channel(doppler=70), "doppler is 70; .* cycles per sample"),
     (lambda: f.rayleigh_ar_channel(doppler=np.nan), "doppler is nan; it must be a finite"),
     (lambda: f.rayleigh_ar_channel(noise_variance=-1), "noise_variance is -1"),

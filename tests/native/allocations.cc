@@ -116,6 +116,8 @@ void packet_kernels(const dsp::carrier_plan& plan, const std::string& mcs)
         dsp::packet_demodulator receiver(plan, settings());
         count("receiver, " + mcs + (doppler ? ", fading" : ", still"), each,
               [&](int round) { receiver.execute({air[round].data()}, air[round].size(), ignore); });
+        count("the same again, " + mcs + (doppler ? ", fading" : ", still"), each,
+              [&](int) { receiver.execute({air[0].data()}, air[0].size(), ignore); });
         dsp::require(receiver.counters().packets_ok > 9 * each, "too few packets arrived");
     }
 }

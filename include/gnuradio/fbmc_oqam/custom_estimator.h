@@ -10,7 +10,7 @@ namespace gr::fbmc_oqam {
 
 /// A function of your own in the place of dual_kalman_estimator, with its ports.
 ///
-/// It estimates `chunk` vectors at a time, and sees up to `context` more on either side. If it
+/// It estimates `chunk` vectors at a time, and sees up to `margin` more on either side. If it
 /// throws, the block logs why and ends the stream.
 class FBMC_OQAM_API custom_estimator : virtual public gr::block
 {
@@ -21,7 +21,7 @@ public:
     using function = std::function<void(const gr_complex* vectors, size_t rows,
                                         gr_complex* estimates, float* errors, float* noise)>;
 
-    static sptr make(const profile& link, function estimate, int chunk = 512, int context = 64,
+    static sptr make(const profile& link, function estimate, int chunk = 512, int margin = 64,
                      const std::string& length_tag = "packet_len");
 };
 

@@ -61,11 +61,11 @@ void bind_blocks(py::module_& module)
     module.def("channel_estimator", as_block(make_estimator));
     module.def("interpolating_equalizer", as_block(make_interpolating_equalizer));
     module.def("custom_estimator",
-               [](int subcarriers, int pilots, py::function estimate, int chunk, int context,
+               [](int subcarriers, int pilots, py::function estimate, int chunk, int margin,
                   const std::string& length_tag) -> gr::block_sptr {
                    return make_custom_estimator(subcarriers, pilots,
                                                 window_function_of(estimate, subcarriers, pilots),
-                                                chunk, context, length_tag);
+                                                chunk, margin, length_tag);
                });
     module.def("front_end", as_block(make_front_end));
 

@@ -58,7 +58,7 @@ def custom_estimator(
     profile: Profile,
     estimator: on_arrays.Estimator,
     chunk: int = 512,
-    context: int = 64,
+    margin: int = 64,
     *,
     length_tag: str = LENGTH_TAG,
 ) -> Block:
@@ -70,17 +70,17 @@ def custom_estimator(
         profile: The link's profile.
         estimator: Gets ``Pilots``, and returns the channel in the readings' shape, or a tuple of
             that and its error variance.
-        chunk: Vectors that are estimated in one call. A burst of up to ``chunk + context`` comes
+        chunk: Vectors that are estimated in one call. A burst of up to ``chunk + margin`` comes
             whole. Both are rounded up to whole periods of the pilots.
-        context: Vectors more that it sees on either side, whose estimates are not used.
+        margin: Vectors more that it sees on either side, whose estimates are not used.
         length_tag: The tag that starts a burst.
     """
     if not callable(estimator):
         raise ValueError(f"estimator is {checks.shown(estimator)}; it must be a function")
     period = math.lcm(4, 2 * group_size(checked_profile(profile))[0])
-    chunk, context = (
+    chunk, margin = (
         math.ceil(checks.integer(name, value, least, 65536) / period) * period
-        for name, value, least in [("chunk", chunk, 1), ("context", context, 0)]
+        for name, value, least in [("chunk", chunk, 1), ("margin", margin, 0)]
     )
     guarded = on_arrays.with_plain_errors(estimator, on_arrays.name_of(estimator))
     return _native.custom_estimator(
@@ -88,7 +88,7 @@ def custom_estimator(
         profile.pilot_carriers.size,
         lambda vectors: on_arrays.own_estimates(profile, vectors, guarded),
         chunk,
-        context,
+        margin,
         length_tag,
     )
 
