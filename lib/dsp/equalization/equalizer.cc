@@ -114,7 +114,8 @@ void equalizer::emit(const cfloat* vectors, size_t count, output& out)
         const auto equalize = reach() ? &equalizer::multi_tap : &equalizer::one_tap;
         for (const auto band : d_bands)
             (this->*equalize)(vectors, channel, d_noise.data()[row], band, out.symbols, variances);
-        for (const auto gap : d_gaps) {
+        for (size_t i = 0; out.fills_gaps && i < d_gaps.size(); ++i) {
+            const index_run gap = d_gaps[i];
             std::fill_n(out.symbols + gap.first, gap.count, 0);
             std::fill_n(variances + gap.first, gap.count, infinity);
         }

@@ -47,6 +47,8 @@ public:
         cfloat* symbols;
         float* variances;
         cfloat* channel;
+        /// Otherwise the unoccupied subcarriers are left as they are.
+        bool fills_gaps = true;
     };
 
     equalizer(const carrier_plan& plan, equalizer_settings settings);

@@ -75,7 +75,7 @@ equalizer::output frame_grid::output_of(branch& each)
     const size_t at = d_held * d_plan.subcarriers;
     const bool shows_channel = d_view->channel.empty();
     return {&each.halves[at], &each.variances[at],
-            d_combiner || shows_channel ? each.channel.data() : nullptr};
+            d_combiner || shows_channel ? each.channel.data() : nullptr, bool(d_combiner)};
 }
 
 /// Joins this many new rows of both branches into the first one's.

@@ -70,7 +70,14 @@ void frame_reader::copy_bands(size_t rows, cfloat* out) const
     const size_t size = d_bank.subcarriers();
     for (size_t at = 0; at < rows * size; at += size)
         for (const index_run band : d_format.plan.bands)
-            std::copy_n(&d_near[at + band.first], band.count, out + at + band.first);
+            simd::run([from = as_floats(&d_near[at + band.first]),
+                       to = as_floats(out + at + band.first), floats = 2 * band.count,
+                       size](auto widest) {
+                simd::for_each_vector(widest, floats, [=](auto unit, int i) {
+                    simd::prefetch(to + i, 4 * size);
+                    unit.store(to + i, unit.load(from + i));
+                });
+            });
 }
 
 per_antenna<cfloat*> frame_reader::read(const frame_samples& frame, size_t first_row, size_t rows)

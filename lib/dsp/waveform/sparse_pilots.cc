@@ -21,6 +21,8 @@ void sparse_pilots::read_symbol(const cfloat* halves, size_t symbol, cfloat* rea
 {
     for (size_t p = 0; p < columns.size(); ++p) {
         const int bin = plan.bin(plan.pilots[p]);
+        for (const size_t half : {0, 1}) // The next pilots of a long frame are not in the cache.
+            simd::prefetch(halves + bin, (2 * period + half) * plan.subcarriers);
         const cfloat second = halves[plan.subcarriers + bin];
         const float scale = ((bin / 2 + symbol) % 2 ? -0.5f : 0.5f) / d_gain;
         const cfloat z =
