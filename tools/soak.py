@@ -2,6 +2,7 @@
 """Load checks that take too long for the tests: ``./run python tools/soak.py [CHECK ...]``."""
 
 import argparse
+import itertools
 import os
 import queue
 import resource
@@ -42,23 +43,16 @@ def _soak(graph: Any, channel: Any, samples: int, totals: Any) -> None:
         now = np.array(totals())
         wrong, count = now - last
         so_far = f"{channel.nitems_written(0):11} samples, {_resident_mib():4.0f} MiB"
-        print(
-            f"  {so_far}, error rate {wrong / count:.5f}",
-            flush=True,
-        )
+        print(f"  {so_far}, error rate {wrong / count:.5f}", flush=True)
         last = now
     graph.stop()
     graph.wait()
 
 
-def packets(samples: int) -> None:
-    """The packet modem over EVA at 10 dB: the share of packets lost."""
-    graph, transmitter = gr.top_block(), fbmc_oqam.packet_transmitter(PROFILE)
-    channel = fbmc_oqam.rayleigh_ar_channel(*PATHS, DOPPLER, modem.noise_variance(PROFILE, 10))
-    receiver, last_index = fbmc_oqam.packet_receiver(PROFILE), [0]
+def _soak_packets(graph: Any, transmitter: Any, channel: Any, receiver: Any, samples: int) -> None:
+    last_index = [0]
     sink = packet_sink(lambda _, index: last_index.__setitem__(0, index))
-    tagger = blocks.stream_to_tagged_stream(1, 1, 1500, "packet_len")
-    graph.connect(_data(), tagger, transmitter, channel, receiver)
+    graph.connect(_data(), blocks.stream_to_tagged_stream(1, 1, 1500, "packet_len"), transmitter)
     graph.msg_connect(receiver, "pdus", sink, "pdus")
 
     def totals() -> tuple[int, int]:
@@ -67,6 +61,30 @@ def packets(samples: int) -> None:
 
     _soak(graph, channel, samples, totals)
     print(f"  the last packet's sample_index is {last_index[0]}")
+
+
+def packets(samples: int) -> None:
+    """Format 1 over EVA at 10 dB: the share of packets lost."""
+    graph, transmitter = gr.top_block(), fbmc_oqam.packet_transmitter(PROFILE)
+    channel = fbmc_oqam.rayleigh_ar_channel(*PATHS, DOPPLER, modem.noise_variance(PROFILE, 10))
+    receiver = fbmc_oqam.packet_receiver(PROFILE)
+    graph.connect(transmitter, channel, receiver)
+    _soak_packets(graph, transmitter, channel, receiver, samples)
+
+
+def antennas(samples: int) -> None:
+    """Format 2 over EVA at 9 dB: front ends, two antennas, two threads; a quarter as long."""
+    graph, transmitter = gr.top_block(), fbmc_oqam.packet_transmitter(PROFILE, "ldpc-16qam-1/2")
+    receiver, rate = fbmc_oqam.packet_receiver(PROFILE, threads=2, antennas=2), 5e6
+    sender = fbmc_oqam.front_end(PROFILE, "transmit", rate, 4e5)
+    graph.connect(transmitter, sender)
+    noise = modem.noise_variance(PROFILE, 9) * rate / PROFILE.sample_rate
+    for antenna in range(2):
+        paths = fbmc_oqam.delay_profile("EVA", rate)
+        channel = fbmc_oqam.rayleigh_ar_channel(*paths, 70 / rate, noise, seed=antenna)
+        tuner = fbmc_oqam.front_end(PROFILE, "receive", rate, 4e5)
+        graph.connect(sender, channel, tuner, (receiver, antenna))
+    _soak_packets(graph, transmitter, channel, receiver, samples // 4)
 
 
 def stream(samples: int) -> None:
@@ -123,7 +141,7 @@ class _Player(gr.sync_block):
 
 def latency(_: int) -> None:
     """From a frame's last sample to its PDU in a Python block, for 1500 bytes."""
-    for name, mcs in [("default", "qpsk-1/2"), ("wide", "16qam-1/2")]:
+    for name, mcs in itertools.product(("default", "wide"), ("16qam-1/2", "ldpc-16qam-1/2")):
         profile, arrivals, delays = fbmc_oqam.Profile.named(name), queue.SimpleQueue(), []
         graph, player, receiver = gr.top_block(), _Player(), fbmc_oqam.packet_receiver(profile)
         sink = packet_sink(lambda *_, put=arrivals.put: put(time.perf_counter()))
@@ -140,12 +158,12 @@ def latency(_: int) -> None:
         print(f"  {name}, {mcs}: median {median:.2f} ms, 99th percentile {tail:.2f} ms")
 
 
-CHECKS = {check.__name__: check for check in (latency, scaling, packets, stream)}
+CHECKS = {check.__name__: check for check in (latency, scaling, packets, antennas, stream)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("checks", nargs="*", metavar="CHECK", help=", ".join(CHECKS))
-    parser.add_argument("--samples", type=int, default=2**33, help="in a soak (default: 2**33)")
+    parser.add_argument("--samples", type=int, default=9 * 2**29, help="in a soak; just past 2**32")
     arguments = parser.parse_args()
     if unknown := set(arguments.checks) - set(CHECKS):
         parser.error(f"there is no check {unknown.pop()}; choose from {', '.join(CHECKS)}")
