@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 from gnuradio import fbmc_oqam
 from gnuradio.fbmc_oqam import Profile, _native, estimate_pilots
+from gnuradio.fbmc_oqam.arrays.channel import Air
 from gnuradio.fbmc_oqam.design import receiver
 from gnuradio.fbmc_oqam.lab.plot import spectra
 from gnuradio.fbmc_oqam.lab.simulation import link
@@ -84,10 +85,10 @@ def loss_db(
 ) -> float:
     """How much less SNR the known-channel receiver needs for the same BER."""
     settings = receiver.estimator_settings(method), receiver.equalizer_settings(DEFAULT)
-    paths, totals = fbmc_oqam.delay_profile(channel, DEFAULT.sample_rate), np.zeros(3)
+    totals = np.zeros(3)
     for seed in range(8):
         here, lower = (
-            link.waveform_burst(DEFAULT, paths, doppler, snr, bits, seed=seed)
+            link.oqam_burst(Air(DEFAULT, channel, doppler), snr, bits, 256, seed)
             for snr in (snr_db, snr_db - 1)
         )
         known = [burst.bit_errors(burst.with_true_channel()) for burst in (here, lower)]
@@ -104,8 +105,7 @@ def against_a_known_channel() -> None:
 
 
 def several_taps() -> None:
-    paths = fbmc_oqam.delay_profile("ETU", DEFAULT.sample_rate)
-    bursts = [link.waveform_burst(DEFAULT, paths, 0, 300, symbols=100, seed=n) for n in range(40)]
+    bursts = [link.oqam_burst(Air(DEFAULT, "ETU", 0), 300, 2, 100, seed) for seed in range(40)]
     for taps in (1, 3, 5, 7):
         errors = [
             burst.with_true_channel(taps).symbols - _native.map_bits(burst.bits, 2)

@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 from gnuradio import fbmc_oqam, gr
 from gnuradio.fbmc_oqam import Profile, _native
+from gnuradio.fbmc_oqam.arrays.channel import Air
 from gnuradio.fbmc_oqam.lab.simulation import link
 from scipy.interpolate import CubicSpline, interp1d
 from support import Sink, noise, power_db, source_of
@@ -82,8 +83,7 @@ def test_one_tap_is_the_closed_form(criterion, instruction_set):
 def test_five_taps_gain_10_db_on_long_echoes():
     profile, ratios = Profile(), {1: [], 5: []}
     for seed in range(20):
-        paths = fbmc_oqam.delay_profile("ETU", profile.sample_rate)
-        burst = link.waveform_burst(profile, paths, 0, 300, symbols=100, seed=seed)
+        burst = link.oqam_burst(Air(profile, "ETU", 0), 300, 2, 100, seed)
         for taps, found in ratios.items():
             error = burst.with_true_channel(taps).symbols - _native.map_bits(burst.bits, 2)
             found += list(-10 * np.log10(np.mean(np.abs(error.reshape(100, -1)) ** 2, axis=0)))

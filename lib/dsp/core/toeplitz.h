@@ -17,7 +17,6 @@ public:
     void advance(int steps = 1);
     /// For a real r, the whitening filter a: the sum of a[i] z[m - i] is the innovation of z[m].
     const double* filter() const { return d_rows[forward]; }
-    double innovation_variance() const { return d_variance; }
 
     /// Writes T^-1 z.
     void solve(const cdouble* correlation, int size, const cfloat* z, cdouble* out);

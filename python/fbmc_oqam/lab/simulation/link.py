@@ -87,20 +87,6 @@ def oqam_burst(
     return Burst(profile, bits_per_symbol, bits, vectors, truth, noise, is_oqam=True)
 
 
-def waveform_burst(
-    profile: Profile,
-    paths: Paths,
-    doppler_hz: float,
-    snr_db: float,
-    bits_per_symbol: int = 2,
-    symbols: int = 256,
-    seed: int = 0,
-) -> Burst:
-    """``oqam_burst`` over fading alone."""
-    air = Air(profile, {"delays": paths[0], "powers_db": paths[1]}, doppler_hz)
-    return oqam_burst(air, snr_db, bits_per_symbol, symbols, seed)
-
-
 def idealised_burst(
     profile: Profile,
     doppler_rate: float,

@@ -6,6 +6,7 @@ import pmt
 import pytest
 from gnuradio import blocks, fbmc_oqam, gr
 from gnuradio.fbmc_oqam import Profile, _native
+from gnuradio.fbmc_oqam.arrays.channel import Air
 from gnuradio.fbmc_oqam.design import receiver
 from gnuradio.fbmc_oqam.lab.simulation import chains, link
 from stream_link import random_bytes, run_link
@@ -16,15 +17,15 @@ DEFAULT = Profile()
 
 def errors(channel, doppler, snr_db, bits, margin_db, method, interpolation="adaptive", taps=1):
     """Bit errors of the receiver, and of the known-channel one with `margin_db` less SNR."""
-    paths, ours, known = fbmc_oqam.delay_profile(channel, DEFAULT.sample_rate), 0, 0
+    ours, known = 0, 0
     settings = (
         receiver.estimator_settings(method),
         receiver.equalizer_settings(DEFAULT, interpolation, taps=taps),
     )
     for seed in range(6):
-        burst = link.waveform_burst(DEFAULT, paths, doppler, snr_db, bits, seed=seed)
+        burst = link.oqam_burst(Air(DEFAULT, channel, doppler), snr_db, bits, 256, seed)
         ours += burst.bit_errors(burst.estimate(*settings))
-        burst = link.waveform_burst(DEFAULT, paths, doppler, snr_db - margin_db, bits, seed=seed)
+        burst = link.oqam_burst(Air(DEFAULT, channel, doppler), snr_db - margin_db, bits, 256, seed)
         known += burst.bit_errors(burst.with_true_channel(taps))
     return ours, known
 
@@ -50,8 +51,7 @@ def test_several_taps_work_on_an_estimated_channel():
 
 
 def test_the_known_channel_baseline_meets_the_closed_form():
-    paths = fbmc_oqam.delay_profile("EVA", DEFAULT.sample_rate)
-    bursts = [link.waveform_burst(DEFAULT, paths, 200, 10, symbols=1000, seed=n) for n in range(12)]
+    bursts = [link.oqam_burst(Air(DEFAULT, "EVA", 200), 10, 2, 1000, seed) for seed in range(12)]
     ber = np.mean([b.bit_errors(b.with_true_channel()) / b.bits.size for b in bursts])
     assert ber == pytest.approx((1 - np.sqrt(5 / 6)) / 2, 0.06)
 
@@ -98,7 +98,8 @@ def test_the_link_does_not_depend_on_chunking(method, chunk):
 
 
 def test_variances_reach_the_demapper_and_are_true():
-    burst = link.waveform_burst(DEFAULT, ([0, 2], [0, -3]), 20, 15)
+    air = Air(DEFAULT, {"delays": [0, 2], "powers_db": [0, -3]}, 20)
+    burst = link.oqam_burst(air, 15, 2, 256, 0)
     graph, estimator = gr.top_block(), fbmc_oqam.dual_kalman_estimator(DEFAULT)
     equalizer, detector = fbmc_oqam.interpolating_equalizer(DEFAULT), chains.detector(DEFAULT, 2)
     graph.connect(source_of(burst.vectors), estimator)

@@ -7,6 +7,7 @@ import reference
 from gnuradio import blocks, fbmc_oqam
 from gnuradio.fbmc_oqam import Profile, estimate_pilots
 from gnuradio.fbmc_oqam.arrays import waveform
+from gnuradio.fbmc_oqam.arrays.channel import Air
 from gnuradio.fbmc_oqam.design import patterns, receiver
 from gnuradio.fbmc_oqam.lab.simulation import chains, link
 from scipy.linalg import toeplitz
@@ -103,9 +104,7 @@ def test_bursts_cross_a_clean_link_whatever_the_chunking(scheme):
 @pytest.mark.parametrize("method", ["dual_kalman_smoother", "dual_kalman"])
 def test_every_scheme_follows_fading_in_time_and_frequency(scheme, method):
     profile = Profile(**scheme)
-    burst = link.waveform_burst(
-        profile, fbmc_oqam.delay_profile("EVA", 3.84e6), 200, 25, symbols=600
-    )
+    burst = link.oqam_burst(Air(profile, "EVA", 200), 25, 2, 600, 0)
     channel = burst.estimate(
         receiver.estimator_settings(method), receiver.equalizer_settings(profile)
     ).channel
@@ -159,8 +158,8 @@ def test_h_infinity_tends_to_the_kalman_filter(readings):
 @pytest.mark.parametrize(("name", "share"), [("iam_r", 0.5), ("iam_c", 0.75)])
 def test_a_preambles_interference_is_smoothed_away_in_time(name, share, snr_db):
     profile = Profile(pilot_pattern=name, pilot_period=4)
-    paths, equalizer = fbmc_oqam.delay_profile("EVA", 3.84e6), receiver.equalizer_settings(profile)
-    burst = link.waveform_burst(profile, paths, 300, snr_db, 4, symbols=512, seed=0)
+    equalizer = receiver.equalizer_settings(profile)
+    burst = link.oqam_burst(Air(profile, "EVA", 300), snr_db, 4, 512, 0)
     ours, each_alone = (
         burst.bit_errors(burst.estimate(receiver.estimator_settings(method), equalizer))
         for method in ("dual_kalman_smoother", "lmmse")
