@@ -18,6 +18,14 @@ f.packet_transmitter(profile).set_mcs(3)
 f.rayleigh_ar_channel().set_doppler("fast")
 f.carrier_allocator("wide")
 f.fade(profile, f.modulate(profile, [1])).sample
+import numpy as np
+f.synthesis_filterbank(256, profile.taps)
+f.analysis_filterbank(256, f.phydyas(256))
+f.Profile(prototype=f.hermite(256), occupied=np.arange(-50, 50))
+f.rayleigh_ar_channel(np.arange(3), np.zeros(3))
+f.true_channel(profile, f.delay_profile("EVA", 1e6)[0])
+f.fade(profile, [1j], {"delays": np.arange(2), "powers_db": [0, -3]})
+f.VssoReceiver(powers_db=np.zeros(4))
 """
 
 

@@ -15,7 +15,7 @@ from ..design import checks, delay_profiles, fading, modem, yaml_file
 from ..design.profile import Profile, checked_profile
 from . import Complex, gaussian, numbers, waveform
 
-Paths = tuple[Sequence[float], Sequence[float]]
+Paths = tuple[checks.Reals, checks.Reals]
 """Delays in samples, and powers in dB."""
 
 NAMES = ("awgn", *delay_profiles.NAMES)
@@ -175,7 +175,7 @@ class Faded(NamedTuple):
 def fade(
     profile: Profile,
     samples: ArrayLike,
-    channel: str | Mapping[str, Sequence[float]] = "EVA",
+    channel: str | Mapping[str, checks.Reals] = "EVA",
     *,
     snr_db: float | None = None,
     doppler_hz: float = 70.0,

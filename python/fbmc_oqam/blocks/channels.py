@@ -1,10 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Channel simulators."""
 
-from collections.abc import Sequence
-
 from .. import _native
-from ..design import fading
+from ..design import checks, fading
 from ..design.profile import Profile, checked_profile
 from . import Block
 
@@ -29,8 +27,8 @@ class rayleigh_ar_channel(_native.ChannelBlock):
 
     def __init__(
         self,
-        delays: Sequence[float] = (0.0,),
-        powers_db: Sequence[float] = (0.0,),
+        delays: checks.Reals = (0.0,),
+        powers_db: checks.Reals = (0.0,),
         doppler: float = 1e-5,
         noise_variance: float = 0.0,
         seed: int = 0,
@@ -65,7 +63,7 @@ class idealised_subcarrier_channel(_native.ChannelBlock):
         super().__init__(fading.subcarrier_channel(M, doppler, noise_variance, seed))
 
 
-def true_channel(profile: Profile, delays: Sequence[float]) -> Block:
+def true_channel(profile: Profile, delays: checks.Reals) -> Block:
     """Path gains to the true channel that each half-symbol vector meets, for baselines and plots.
 
     Feed it output 1 of a ``rayleigh_ar_channel`` with the same ``delays`` and a

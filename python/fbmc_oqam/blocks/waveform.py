@@ -5,8 +5,6 @@ All of them follow tagged bursts. A burst that starts with ``length_tag`` is han
 leaves whole, under a tag with its new length. A stream without such tags is one long burst.
 """
 
-from collections.abc import Sequence
-
 from .. import _native
 from ..design import checks
 from ..design.profile import Profile, carrier_plan
@@ -57,7 +55,7 @@ def oqam_postprocessor(M: int, length_tag: str = LENGTH_TAG) -> Block:
     return _native.oqam_postprocessor(checks.subcarriers(M), length_tag)
 
 
-def synthesis_filterbank(M: int, taps: Sequence[float], length_tag: str = LENGTH_TAG) -> Block:
+def synthesis_filterbank(M: int, taps: checks.Reals, length_tag: str = LENGTH_TAG) -> Block:
     """Half-symbol vectors to samples: y[m] = sum of x_k[n] g_k[m - nM/2].
 
     g_k[m] = taps[m] exp(2j pi k (m - (L - 1)/2) / M) for L symmetric taps and k in FFT order.
@@ -67,7 +65,7 @@ def synthesis_filterbank(M: int, taps: Sequence[float], length_tag: str = LENGTH
     return _native.synthesis_filterbank(checks.subcarriers(M), prototype, length_tag)
 
 
-def analysis_filterbank(M: int, taps: Sequence[float], length_tag: str = LENGTH_TAG) -> Block:
+def analysis_filterbank(M: int, taps: checks.Reals, length_tag: str = LENGTH_TAG) -> Block:
     """Samples to half-symbol vectors: vector n is the input correlated with g_k[m - nM/2]."""
     prototype = checks.real_list("taps", taps).tolist()
     return _native.analysis_filterbank(checks.subcarriers(M), prototype, length_tag)

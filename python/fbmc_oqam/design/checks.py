@@ -7,8 +7,8 @@ import math
 import numbers
 import reprlib
 import sys
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,9 @@ from numpy.typing import NDArray
 from .. import _native
 
 _INT32 = 2**31 - 1
+
+Reals: TypeAlias = Sequence[float] | NDArray[np.floating[Any] | np.integer[Any]]
+"""A list of numbers, as a user may give it."""
 
 
 def shown(value: object) -> str:

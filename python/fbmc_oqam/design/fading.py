@@ -2,7 +2,6 @@
 """Fading channels, and Jakes' model of them."""
 
 import warnings
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -34,11 +33,11 @@ def yule_walker(
     return -np.array(model.predictor[::-1]), model.drive_deviation**2
 
 
-def checked_delays(delays: Sequence[float]) -> NDArray[np.float64]:
+def checked_delays(delays: checks.Reals) -> NDArray[np.float64]:
     return np.array(_native.checked_delays(checks.real_list("delays", delays)))
 
 
-def warn_of_seconds(delays: Sequence[float], way_out: str) -> None:
+def warn_of_seconds(delays: checks.Reals, way_out: str) -> None:
     if 0 < max(delays) < 0.01:
         warnings.warn(
             f"delays are in samples, and with none above {max(delays):g} the channel is flat; "
@@ -47,7 +46,7 @@ def warn_of_seconds(delays: Sequence[float], way_out: str) -> None:
         )
 
 
-def path_powers(powers_db: Sequence[float]) -> NDArray[np.float64]:
+def path_powers(powers_db: checks.Reals) -> NDArray[np.float64]:
     """Linear, and adding up to 1."""
     levels = checks.real_list("powers_db", powers_db)
     powers = 10 ** ((levels - levels.max()) / 10)
@@ -55,8 +54,8 @@ def path_powers(powers_db: Sequence[float]) -> NDArray[np.float64]:
 
 
 def multipath_channel(
-    delays: Sequence[float],
-    powers_db: Sequence[float],
+    delays: checks.Reals,
+    powers_db: checks.Reals,
     doppler: float,
     noise_variance: float,
     seed: int,
@@ -86,7 +85,7 @@ def subcarrier_channel(M: int, doppler: float, noise_variance: float, seed: int)
     )
 
 
-def path_responses(delays: Sequence[float], M: int) -> NDArray[np.complex64]:
+def path_responses(delays: checks.Reals, M: int) -> NDArray[np.complex64]:
     """(paths, M): what a unit gain on each path does to the subcarriers, in FFT order."""
     turns = np.outer(delays, np.fft.fftfreq(M))
     return np.exp(-2j * np.pi * turns).astype(np.complex64)

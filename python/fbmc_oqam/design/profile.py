@@ -51,10 +51,10 @@ class Profile:
     """
 
     subcarriers: int = 256
-    occupied: int | Sequence[int | Sequence[int]] | None = None
+    occupied: int | Sequence[int | Sequence[int]] | NDArray[np.integer[Any]] | None = None
     sample_rate: float = 3.84e6
     pilot_spacing: int = 8
-    prototype: str | Sequence[float] = "phydyas"
+    prototype: str | checks.Reals = "phydyas"
     overlap: int = 4
     pilot_pattern: str = "comb"
     pilot_period: int = 4

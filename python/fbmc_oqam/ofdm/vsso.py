@@ -4,7 +4,6 @@ for Doubly-Selective OFDM Systems"."""
 
 import dataclasses
 import functools
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -51,7 +50,7 @@ class VssoReceiver:
     cluster_spacing: int = 16
     observation_length: int = 3
     cluster: str = "alternating"
-    powers_db: Sequence[float] = (0, -4.3, -8.7, -13)
+    powers_db: checks.Reals = (0, -4.3, -8.7, -13)
     doppler: float = 0.1
     basis_size: int = 2
     order: int = 2
