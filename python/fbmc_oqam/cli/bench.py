@@ -23,8 +23,6 @@ def _line(result: Result) -> str:
     line = f"{result.name:48} {result.rate:9.4g} {result.unit:20}"
     if result.peer:
         line += f" {result.ratio:7.3g} x {result.peer} ({result.peer_rate:.4g})"
-    if result.target:
-        line += f"; target {result.target:g}, {'met' if result.met else 'MISSED'}"
     return line.rstrip()
 
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Timing flowgraphs and kernels, and comparing them."""
 
+import contextlib
 import dataclasses
 import statistics
 import time
@@ -89,6 +90,16 @@ def discard(graph: Any, block: Block) -> Block:
     sink = blocks.null_sink(block.output_signature().sizeof_stream_item(0))
     graph.connect(block, sink)
     return sink
+
+
+def thread_seconds(block: Block) -> float:
+    """The CPU time of a running block's thread, which GNU Radio names after it, shortened."""
+    tasks = Path("/proc/self/task").iterdir()
+    for task in sorted(tasks, key=lambda path: -int(path.name)):
+        with contextlib.suppress(OSError):  # Another thread may just have ended.
+            if (task / "comm").read_text().startswith(block.name()[:8]):
+                return time.clock_gettime(~int(task.name) << 3 | 6)  # Linux's ID for that clock.
+    raise RuntimeError(f"the thread of {block.name()} was not found")
 
 
 def flowgraph(build: Callable[[Any], Callable[[], int]], per_cpu_second: bool = True) -> Trial:

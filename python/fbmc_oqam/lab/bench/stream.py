@@ -21,7 +21,17 @@ from ...design.profile import Profile
 from ...design.prototypes import phydyas
 from ..simulation import chains, link
 from . import peers
-from .measure import PER_CPU, Case, Trial, Workbench, discard, file_source, flowgraph, roomy
+from .measure import (
+    PER_CPU,
+    Case,
+    Trial,
+    Workbench,
+    discard,
+    file_source,
+    flowgraph,
+    roomy,
+    thread_seconds,
+)
 
 WIDE = Profile.named("wide")
 
@@ -47,21 +57,22 @@ def banks(bench: Workbench) -> Iterator[Case]:
 def _on_repeated(
     bench: Workbench, values: Any, make: Callable[[], Block], samples_per_item: float
 ) -> Trial:
-    """One block on values that stay in the cache. A file would cost as much as the block."""
+    """One block on values that stay in the cache. Only its own thread counts, since a source
+    costs about as much, and more for one block than for another."""
 
     def trial() -> float:
         graph, block = gr.top_block(), roomy(make())
         width = block.input_signature().sizeof_stream_item(0) // gr.sizeof_gr_complex
         graph.connect(roomy(blocks.vector_source_c(values, True, width)), block)
         discard(graph, block)
-        start = time.process_time()
         graph.start()
         while block.nitems_read(0) == 0:
             time.sleep(0.001)
         time.sleep(0.25 * bench.scale)
+        rate = block.nitems_read(0) * samples_per_item / thread_seconds(block)
         graph.stop()
         graph.wait()
-        return float(block.nitems_read(0) * samples_per_item / (time.process_time() - start))
+        return rate
 
     return trial
 
