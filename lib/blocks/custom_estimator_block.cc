@@ -22,13 +22,17 @@ public:
     int general_work(int space, gr_vector_int& available, gr_vector_const_void_star& in,
                      gr_vector_void_star& out) override
     {
+        // After an exception, the scheduler would wait for this thread for ever.
         try {
             return stream_block::general_work(space, available, in, out);
-        } catch (
-            const std::exception& error) { // The scheduler would wait for this thread for ever.
+        } catch (const std::exception& error) {
             d_logger->error("{}", error.what());
-            return WORK_DONE;
+        } catch (const boost::thread_interrupted&) {
+            throw;
+        } catch (...) {
+            d_logger->error("the estimator threw something that is no std::exception");
         }
+        return WORK_DONE;
     }
 
 private:
@@ -85,8 +89,6 @@ custom_estimator::sptr make_custom_estimator(int subcarriers, int pilots,
                                              custom_estimator::function estimate, int chunk,
                                              int margin, const std::string& length_tag)
 {
-    dsp::require(chunk >= 1 && margin >= 0, "chunk is ", chunk, " and margin is ", margin,
-                 "; they must be at least 1 and 0");
     return gnuradio::make_block_sptr<windowed_estimator>(subcarriers, pilots, std::move(estimate),
                                                          chunk, margin, length_tag);
 }
@@ -94,6 +96,11 @@ custom_estimator::sptr make_custom_estimator(int subcarriers, int pilots,
 custom_estimator::sptr custom_estimator::make(const profile& link, function estimate, int chunk,
                                               int margin, const std::string& length_tag)
 {
+    dsp::require(bool(estimate), "estimate is empty; it must be a function");
+    dsp::require(chunk >= 1 && chunk <= 65536, "chunk is ", chunk,
+                 "; it must be between 1 and 65536");
+    dsp::require(margin >= 0 && margin <= 65536, "margin is ", margin,
+                 "; it must be between 0 and 65536");
     const dsp::carrier_plan plan = dsp::plan_of(link);
     return make_custom_estimator(plan.subcarriers, int(plan.pilots.size()), std::move(estimate),
                                  chunk, margin, length_tag);

@@ -44,6 +44,10 @@ transmitter_block::transmitter_block(const dsp::carrier_plan& plan, double sampl
                                      : 0),
       d_scheme(dsp::mcs::named(mcs))
 {
+    dsp::require(options.gap <= 1000000000, "gap is ", int64_t(options.gap),
+                 "; it must be between 0 and 1000000000");
+    dsp::require(int64_t(options.queue_bytes) > 0, "queue_bytes is ", int64_t(options.queue_bytes),
+                 "; it must be positive");
     message_port_register_in(d_port);
     set_msg_handler(d_port, [this](const pmt::pmt_t& pdu) { queue(pdu); });
 }

@@ -100,25 +100,25 @@ void stream_kernels(const dsp::carrier_plan& plan)
     }
 }
 
-void packet_kernels(const dsp::carrier_plan& plan, const std::string& mcs)
+void packet_kernels(const dsp::carrier_plan& plan, const std::string& mcs, int packets)
 {
-    constexpr int each = 20;
+    const int each = 80 / packets;
     dsp::packet_modulator modulator(plan, {-14, {}, true});
     const std::vector<uint8_t> bytes(500);
     count("transmitter, " + mcs, 1, [&](int) {
-        for (int i = 0; i < 4; ++i)
+        for (int i = 0; i < packets; ++i)
             modulator.add({bytes.data(), bytes.size()}, dsp::mcs::named(mcs));
         modulator.execute();
     });
     const dsp::packet_demodulator::listener ignore = [](const auto&) {};
     for (const double doppler : {0.0, 5e-5}) {
-        const auto air = draws(frames(plan, mcs, each, 4), doppler);
+        const auto air = draws(frames(plan, mcs, each, packets), doppler);
         dsp::packet_demodulator receiver(plan, settings());
         count("receiver, " + mcs + (doppler ? ", fading" : ", still"), each,
               [&](int round) { receiver.execute({air[round].data()}, air[round].size(), ignore); });
         count("the same again, " + mcs + (doppler ? ", fading" : ", still"), each,
               [&](int) { receiver.execute({air[0].data()}, air[0].size(), ignore); });
-        dsp::require(receiver.counters().packets_ok > 9 * each, "too few packets arrived");
+        dsp::require(receiver.counters().packets_ok > 9u * each, "too few packets arrived");
     }
 }
 
@@ -129,5 +129,6 @@ int main()
     const dsp::carrier_plan usual = plan();
     stream_kernels(usual);
     for (const char* mcs : {"qpsk-1/2", "ldpc-qpsk-1/2"})
-        packet_kernels(usual, mcs);
+        packet_kernels(usual, mcs, 4);
+    packet_kernels(usual, "ldpc-16qam-1/2", 24);
 }

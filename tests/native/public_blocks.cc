@@ -93,6 +93,13 @@ void own_estimator()
     graph->run();
     check(sink->data() == std::vector<gr_complex>(10 * pilots, 7),
           "the estimates are not the function's");
+
+    const auto failing = gr::make_top_block("failing");
+    const auto thrower = custom_estimator::make(link, [](auto...) { throw 3; });
+    chain(failing, {gr::blocks::vector_source_c::make(std::vector<gr_complex>(640), true, 64),
+                    thrower, gr::blocks::null_sink::make(64 * sizeof(gr_complex))});
+    failing->connect(thrower, 1, gr::blocks::null_sink::make(pilots * sizeof(gr_complex)), 0);
+    failing->run();
 }
 
 void packets(const std::string& mcs, const char* path)
@@ -138,11 +145,32 @@ int main(int, char** words)
         packets(mcs, words[1]);
     refused("M is 0", [](profile& link) { link = {}; });
     refused("pilot_spacing", [](profile& link) { link.pilot_spacing = 0; });
-    refused("occupied", [](profile& link) { link.occupied.push_back(5); });
+    refused("occupied[192] is 5", [](profile& link) { link.occupied.push_back(5); });
+    refused("do not suit 512", [](profile& link) { link.subcarriers = 512; });
+    refused("do not suit 256", [](profile& link) { link.taps = phydyas(512); });
+    refused("occupied is 300", [](profile&) { profile::centred(256, 300); });
+    refused("gap is -1000", [](profile& link) {
+        transmitter_options options;
+        options.gap = -1000;
+        packet_transmitter::make(link, "qpsk", options);
+    });
+    refused("queue_bytes is 0", [](profile& link) {
+        transmitter_options options;
+        options.queue_bytes = 0;
+        packet_transmitter::make(link, "qpsk", options);
+    });
+    refused("estimate is empty", [](profile& link) { custom_estimator::make(link, nullptr); });
+    refused("chunk is 65537",
+            [](profile& link) { custom_estimator::make(link, [](auto...) {}, 65537); });
+    for (int overlap = 2; overlap <= 4; ++overlap) {
+        profile link = profile::named();
+        link.taps = phydyas(link.subcarriers, overlap);
+        packet_receiver::make(link);
+    }
     refused("taps", [](profile& link) { link.taps.clear(); });
     refused("profile is 'wider'", [](profile&) { profile::named("wider"); });
-    for (const char* name : {"default", "narrow", "wide", "paper"}) {
-        const profile link = profile::named(name);
+    for (const std::string name : {"default", "narrow", "wide", "paper", "odd"}) {
+        const profile link = name == "odd" ? profile::centred(512, 301) : profile::named(name);
         std::cout << "profile " << name << ' ' << link.subcarriers << ' ' << link.sample_rate << ' '
                   << link.taps.size();
         for (const int k : link.data_carriers())

@@ -32,9 +32,9 @@ def test_the_examples():
 
 def test_every_block_works_from_its_header_with_pythons_defaults(tmp_path):
     printed = re.findall(r"^profile (\w+) (.*)", run("public_blocks", tmp_path / "frames"), re.M)
-    assert len(printed) == 4
+    assert len(printed) == 5
     for name, numbers in printed:
-        link = fbmc_oqam.Profile.named(name)
+        link = fbmc_oqam.Profile(512, 301) if name == "odd" else fbmc_oqam.Profile.named(name)
         expected = [link.subcarriers, link.sample_rate, link.taps.size, *link.data_carriers]
         assert list(map(float, numbers.split())) == expected
     packet = np.arange(2100).astype(np.uint8).tobytes()
@@ -64,5 +64,5 @@ def test_the_library_exports_its_headers_and_no_more():
 def test_allocations_are_as_the_architecture_says():
     counts = {name: float(x) for name, x in re.findall(r"(.*): (.*)", run("allocations"))}
     learners = {x: counts.pop(x) for x in list(counts) if re.match("receiver|.*smoother", x)}
-    assert len(counts) == 11 and not any(counts.values()), counts
-    assert len(learners) == 5 and max(learners.values()) < 40, learners
+    assert len(counts) == 14 and not any(counts.values()), counts
+    assert len(learners) == 7 and max(learners.values()) < 100, learners

@@ -10,12 +10,16 @@ namespace gr::fbmc_oqam {
 
 /// All that a transmitter and a receiver must agree on: Python's Profile, with comb pilots.
 ///
-/// Start from a named one, and change what you need. A block checks it, and throws
+/// Start from a named or a centred one, and change what you need. A block checks it, and throws
 /// std::invalid_argument with the value and the rule. Subcarriers are numbered from -M/2 to
 /// M/2 - 1, and vectors of M values are in FFT order.
 struct FBMC_OQAM_API profile {
     /// "default", "narrow", "wide" or "paper".
     static profile named(const std::string& name = "default");
+    /// With so many occupied subcarriers around DC, and the PHYDYAS prototype. DC itself is empty
+    /// unless all are used.
+    static profile centred(int subcarriers, int occupied, double sample_rate = 3.84e6,
+                           int pilot_spacing = 8);
 
     /// M: even, and from 4 to 32768.
     int subcarriers = 0;
@@ -24,7 +28,7 @@ struct FBMC_OQAM_API profile {
     double sample_rate = 0;
     /// From 2 to half of the occupied subcarriers.
     int pilot_spacing = 0;
-    /// The prototype: symmetric and of unit energy. Change it whenever M changes.
+    /// The prototype: symmetric, of unit energy, and made for this M.
     std::vector<float> taps;
 
     std::vector<int> pilot_carriers() const;

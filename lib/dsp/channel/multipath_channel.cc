@@ -32,13 +32,14 @@ std::vector<channel_path> paths_of(const std::vector<double>& delays,
             " values; it must have one value for each of the ", delays.size(), " delays");
     require(k_factor >= 0 && std::isfinite(k_factor), "k_factor is ", k_factor,
             "; it must be 0 or more");
+    for (const double db : powers_db)
+        require(std::isfinite(db), "powers_db has ", db, "; all must be finite");
     const auto level = [top = *std::max_element(powers_db.begin(), powers_db.end())](double db) {
         return std::pow(10, (db - top) / 10);
     };
     double total = 0;
     for (const double db : powers_db)
         total += level(db);
-    require(std::isfinite(total), "powers_db must be finite");
     std::vector<channel_path> paths;
     for (size_t i = 0; i < delays.size(); ++i) {
         const double all = level(powers_db[i]) / total,

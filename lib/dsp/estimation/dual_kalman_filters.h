@@ -45,7 +45,7 @@ inline int checked_ar_order(int order)
 inline std::optional<double> checked_drive_forgetting(std::optional<double> lambda)
 {
     require(!lambda || (*lambda > 0 && *lambda < 1), "drive_forgetting is ", lambda.value_or(0),
-            "; it must be above 0 and below 1, or None");
+            "; it must be above 0 and below 1, or left out");
     return lambda;
 }
 

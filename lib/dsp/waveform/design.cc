@@ -7,6 +7,22 @@
 #include <numeric>
 
 namespace gr::fbmc_oqam::dsp {
+namespace {
+
+/// The greater correlation of a pulse with those a symbol and two subcarriers away. OQAM needs
+/// none.
+double overlap_of(const std::vector<float>& taps, int subcarriers)
+{
+    double in_time = 0;
+    cdouble in_frequency = 0;
+    for (size_t m = 0; m < taps.size(); ++m) {
+        in_time += m + subcarriers < taps.size() ? taps[m] * taps[m + subcarriers] : 0;
+        in_frequency += std::polar<double>(taps[m] * taps[m], 4 * pi * m / subcarriers);
+    }
+    return std::max(std::abs(in_time), std::abs(in_frequency));
+}
+
+} // namespace
 
 std::vector<double> published_samples(int overlap)
 {
@@ -56,11 +72,12 @@ carrier_plan plan_of(const profile& link)
 {
     const auto& occupied = link.occupied;
     const int size = checked_subcarriers(link.subcarriers), widest = int(occupied.size() / 2);
-    require(occupied.size() >= 4 && occupied.front() >= -size / 2 && occupied.back() < size / 2 &&
-                std::adjacent_find(occupied.begin(), occupied.end(), std::greater_equal<>()) ==
-                    occupied.end(),
-            "occupied must have 4 or more subcarriers, rising, from ", -size / 2, " to ",
-            size / 2 - 1);
+    require(occupied.size() >= 4, "occupied has ", occupied.size(),
+            " subcarriers; it must have 4 or more");
+    for (size_t i = 0; i < occupied.size(); ++i)
+        require(occupied[i] >= (i ? occupied[i - 1] + 1 : -size / 2) && occupied[i] < size / 2,
+                "occupied[", i, "] is ", occupied[i], "; they must rise, from ", -size / 2, " to ",
+                size / 2 - 1);
     require(link.sample_rate >= 1 && link.sample_rate <= 1e12, "sample_rate is ", link.sample_rate,
             "; it must be between 1 and 1e12");
     require(link.pilot_spacing >= 2 && link.pilot_spacing <= widest, "pilot_spacing is ",
@@ -70,6 +87,9 @@ carrier_plan plan_of(const profile& link)
     const double energy =
         std::inner_product(link.taps.begin(), link.taps.end(), link.taps.begin(), 0.0);
     require(std::abs(energy - 1) < 1e-3, "the taps' energy is ", energy, "; it must be 1");
+    const double leak = overlap_of(link.taps, size);
+    require(leak < 0.1, "the taps do not suit ", size, " subcarriers: symbols overlap by ", leak,
+            "; it must be under 0.1, as for phydyas(", size, ")");
     carrier_plan plan(size, link.taps, link.data_carriers(), link.pilot_carriers(),
                       link.pilot_spacing);
     require(!plan.data.empty(), "occupied leaves only pilots, so occupy wider bands");

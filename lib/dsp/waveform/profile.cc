@@ -2,19 +2,17 @@
 #include "design.h"
 
 namespace gr::fbmc_oqam {
-namespace {
 
-/// Around DC, and without it unless all are used.
-profile centred(int subcarriers, int occupied, double sample_rate, int pilot_spacing)
+profile profile::centred(int subcarriers, int occupied, double sample_rate, int pilot_spacing)
 {
     profile made{subcarriers, {}, sample_rate, pilot_spacing, phydyas(subcarriers)};
-    for (int k = -occupied / 2; int(made.occupied.size()) < occupied; ++k)
+    dsp::require(occupied >= 4 && occupied <= subcarriers, "occupied is ", occupied,
+                 "; it must be between 4 and ", subcarriers);
+    for (int k = -(occupied + 1) / 2; int(made.occupied.size()) < occupied; ++k)
         if (k != 0 || occupied == subcarriers)
             made.occupied.push_back(k);
     return made;
 }
-
-} // namespace
 
 profile profile::named(const std::string& name)
 {
