@@ -56,7 +56,7 @@ build_if_stale() {
         (
             flock 9 # Two commands of one pipeline may both find the build stale.
             is_stale || exit 0
-            echo "Building gr-fbmc_oqam; the first time takes about two minutes." >&2
+            echo "Building gr-fbmc_oqam; the first time takes a few minutes." >&2
             if ! grep -qsxF "CMAKE_HOME_DIRECTORY:INTERNAL=$root" "$build/CMakeCache.txt"; then
                 rm -rf "$build/CMakeCache.txt" "$build/CMakeFiles" # New, or the checkout has moved.
             fi

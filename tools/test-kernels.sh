@@ -9,7 +9,7 @@ host=$2 work=$root/build-$1
 libraries=(volk fftw3f fftw3 soxr z gnuradio-fft gnuradio-fec)
 mkdir -p "$work"
 
-quietly() { "$@" >"$work/log" 2>&1 </dev/null || { tail -n 60 "$work/log" >&2; exit 1; }; }
+quietly() { "$@" >"$work/log" 2>&1 </dev/null || { tail -n 30 "$work/log" | cut -c 1-400 >&2; exit 1; }; }
 
 # Usage: build PROGRAM LIBRARIES [CMAKE OPTIONS]
 build() {
@@ -20,7 +20,7 @@ build() {
 
 # Unpacks Debian's arm64 builds of the libraries into $sysroot. The system's packages stay as they are.
 fetch_libraries() {
-    local state=$work/apt packages=() name file
+    local state=$work/apt packages=(libgmp-dev) name file
     for name in "${libraries[@]}"; do
         file=$(readlink -f "$(c++ -print-file-name="lib$name.so")")
         packages+=("$(dpkg-query -S "*/$(basename "$file")" | sed -n '1s/:.*//p')")
@@ -42,8 +42,10 @@ fetch_libraries() {
 
 if [ "$1" = threads ]; then
     build threads "$(IFS=';' && echo "${libraries[*]}")" -DCMAKE_CXX_FLAGS="-O1 -g1 -fsanitize=thread"
+    # GNU Radio's libraries start Thrift's threads, which race with their own clean-up at exit.
+    echo race:apache::thrift >"$work/suppressions"
     # The sanitizer's runtime cannot take the address ranges that newer kernels draw from.
-    TSAN_OPTIONS=halt_on_error=1 setarch "$(uname -m)" -R "$work/threads"
+    TSAN_OPTIONS="halt_on_error=1 suppressions='$work/suppressions'" setarch "$(uname -m)" -R "$work/threads"
     echo "ThreadSanitizer found nothing, and the results are the same on any number of threads"
     exit
 fi
@@ -52,10 +54,10 @@ sysroot=$work/sysroot
 [ -d "$sysroot" ] || fetch_libraries
 folders=$sysroot/usr/lib/aarch64-linux-gnu:$sysroot/lib/aarch64-linux-gnu
 files=$(for name in "${libraries[@]}"; do find "$sysroot" -type f -name "lib$name.so.*" -printf '%p;'; done)
-# These libraries' headers are the same on every architecture.
+# The libraries' headers are the same on every architecture, but for gmp.h.
 build results "$files" -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 \
     -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++ -DCMAKE_SKIP_RPATH=ON \
-    -DCMAKE_CXX_FLAGS="-O3 -Wall -Wextra -Werror -idirafter /usr/include" \
+    -DCMAKE_CXX_FLAGS="-O3 -Wall -Wextra -Werror -idirafter /usr/include -idirafter $sysroot/usr/include/aarch64-linux-gnu" \
     -DCMAKE_EXE_LINKER_FLAGS="-Wl,--allow-shlib-undefined,-rpath-link,$folders"
 quietly cmake --build "$host" --target results
 "$host/tests/native/results" write "$work/portable"

@@ -7,6 +7,10 @@ if(NOT TARGET kernels)
     set(CMAKE_CXX_STANDARD 17)
     include(../../cmake/Kernels.cmake)
     target_link_libraries(kernels PUBLIC ${KERNEL_LIBRARIES})
+    # As GNU Radio's CMake package has them, for the files that include its headers.
+    set_source_files_properties(
+        ../../lib/dsp/coding/convolutional_code.cc ../../lib/dsp/core/fft.cc PROPERTIES
+        COMPILE_DEFINITIONS "SPDLOG_SHARED_LIB;SPDLOG_COMPILED_LIB;SPDLOG_FMT_EXTERNAL;FMT_SHARED")
 else()
     add_executable(public_blocks EXCLUDE_FROM_ALL public_blocks.cc)
     add_executable(packet EXCLUDE_FROM_ALL ../../examples/cpp/packet.cc)

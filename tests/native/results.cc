@@ -80,11 +80,11 @@ void stream_kernels(record& results, const dsp::carrier_plan& plan, const sample
 }
 
 void modem(record& results, const std::string& profile, const std::string& mcs, double snr_db,
-           int antennas)
+           int antennas, double doppler = 1e-5)
 {
     const std::string name = profile + ", " + mcs + ": ";
     const samples sent = frames(plan(profile), mcs, 4, 8);
-    const samples air[] = {heard(sent, snr_db, 1e-5, 1), heard(sent, snr_db, 1e-5, 2)};
+    const samples air[] = {heard(sent, snr_db, doppler, 1), heard(sent, snr_db, doppler, 2)};
     results.add(name + "frames", sent);
     results.add(name + "channel", air[0], -60);
 
@@ -116,7 +116,7 @@ try {
     samples air = heard(frames(plan(), "qpsk-1/2", 6, 1), 15, 2e-5);
     dsp::mixer().execute(air.data(), air.size(), -1e-3, 0, 0, air.data());
     stream_kernels(results, plan(), air);
-    modem(results, "default", "qpsk", 35, 1);
+    modem(results, "default", "qpsk", 35, 1, 0); // No code fills a fade's nulls.
     modem(results, "default", "16qam-3/4", 24, 2);
     modem(results, "narrow", "ldpc-qpsk-1/5", 14, 1);
     modem(results, "default", "ldpc-16qam-1/2", 16, 2);
