@@ -144,8 +144,6 @@ template <class Use>
 void block_codec::for_each_block(const block_layout& layout, index_run groups,
                                  const block_messages& messages, bool known, Use use)
 {
-    if (d_pilots)
-        list_cells(layout.cells);
     d_bits.resize(8 * layout.message_bytes());
     for (int group = groups.first; group < groups.end(); ++group) {
         const size_t end = layout.first_block(group + 1),
@@ -153,10 +151,19 @@ void block_codec::for_each_block(const block_layout& layout, index_run groups,
                      size = layout.first_cell(end) - origin, stride = stride_for(size);
         if (d_scrambler.size() < size * layout.bits_per_symbol)
             d_scrambler = pseudo_random_bits(2 * size * layout.bits_per_symbol);
-        const auto place_of = [&](size_t cell) { return int(d_pilots ? d_cells[cell] : cell); };
-        d_unread = {place_of(origin), place_of(origin + size - 1) + 1 - place_of(origin)};
-        if (d_pilots)
-            prefetch(&d_cells[origin], size);
+        // The pilots repeat, so the cells of the first periods serve for all, and stay in the
+        // cache.
+        uint32_t shift = origin;
+        const uint32_t* cells = nullptr;
+        if (d_pilots) {
+            const size_t places = d_pilots->period * d_pilots->plan.data.size(),
+                         in_period = places - d_pilots->columns.size();
+            list_cells(in_period + size);
+            cells = &d_cells[origin % in_period];
+            shift = origin / in_period * places;
+        }
+        const auto place_of = [=](uint32_t cell) { return shift + (cells ? cells[cell] : cell); };
+        d_unread = {int(place_of(0)), int(place_of(size - 1) + 1 - place_of(0))};
         for (size_t block = layout.first_block(group); block < end; ++block) {
             if (messages.is_known[block] != known)
                 continue;
@@ -164,7 +171,7 @@ void block_codec::for_each_block(const block_layout& layout, index_run groups,
             d_places.resize(layout.first_cell(block + 1) - origin - first);
             interleave(first, stride, size, d_places);
             for (uint32_t& place : d_places)
-                place = place_of(origin + place);
+                place = place_of(place);
             d_flips = &d_scrambler[first * layout.bits_per_symbol];
             use(group, block, code_for(d_bits.size(), d_places.size(), layout.bits_per_symbol));
         }
