@@ -50,6 +50,29 @@ size_t equalizer::output_size(size_t vectors) const
     return std::max(d_noise.size() + vectors, reach()) - reach();
 }
 
+void equalizer::set_knots(const cfloat* estimates, size_t count)
+{
+    if ((d_knot_count = count) == 0)
+        return;
+    d_knots.reshape(count, d_subcarriers);
+    d_interpolator.execute(estimates, count, d_knots);
+}
+
+void equalizer::blend_knots(const float* shares, size_t rows, cfloat* channel) const
+{
+    size_t first = d_knot_count, end = 0;
+    for (size_t row = 0; row < rows; ++row)
+        for (size_t knot = 0; knot < d_knot_count; ++knot)
+            if (shares[row * d_knot_count + knot] != 0) {
+                first = std::min(first, knot);
+                end = std::max(end, knot + 1);
+            }
+    first = std::min(first, end);
+    for (const index_run span : d_interpolator.spans())
+        multiply({shares + first, d_knot_count}, {d_knots[first] + span.first, d_knots.stride()},
+                 {channel + span.first, d_channel_stride}, rows, end - first, 2 * span.count);
+}
+
 void equalizer::one_tap(const cfloat* in, const cfloat* channel, float noise, index_run band,
                         cfloat* out, float* variance) const
 {
@@ -135,9 +158,12 @@ void equalizer::execute(input in, size_t vectors, output out)
     const size_t size = d_subcarriers, pilots = estimate_size();
     for (size_t first = 0; first < vectors; first += batch) {
         const size_t rows = std::min(batch, vectors - first), ready = output_size(rows);
-        d_interpolator.execute(
-            in.estimates + first * pilots, rows,
-            {d_channel.extend(rows * d_channel_stride) + margin, d_channel_stride});
+        cfloat* channel = d_channel.extend(rows * d_channel_stride) + margin;
+        if (in.shares)
+            blend_knots(in.shares + first * d_knot_count, rows, channel);
+        else
+            d_interpolator.execute(in.estimates + first * pilots, rows,
+                                   {channel, d_channel_stride});
         for (size_t row = first; row < first + rows; ++row) {
             const float error = in.errors ? mean(in.errors + row * pilots, pilots) : 0;
             *d_noise.extend(1) = error + (in.noise ? in.noise[row] : 0);

@@ -41,6 +41,8 @@ public:
         const cfloat* estimates;
         const float* errors;
         const float* noise;
+        /// In place of the estimates: each row's real share of each of set_knots()'s rows.
+        const float* shares = nullptr;
     };
     /// Rows of M values. variances and channel may be null.
     struct output {
@@ -62,6 +64,10 @@ public:
         d_interpolator.set_delay_profile(profile);
     }
 
+    /// Takes a few rows of estimates that many others are sums of. Interpolation is linear, so
+    /// only these need it. The delay profile must have been set.
+    void set_knots(const cfloat* estimates, size_t count);
+
     /// Vectors that the next execute() writes if it is given this many.
     size_t output_size(size_t vectors) const;
     void execute(input in, size_t vectors, output out);
@@ -69,6 +75,7 @@ public:
     void finish(output out);
 
 private:
+    void blend_knots(const float* shares, size_t rows, cfloat* channel) const;
     void emit(const cfloat* vectors, size_t count, output& out);
     void one_tap(const cfloat* in, const cfloat* channel, float noise, index_run band, cfloat* out,
                  float* variance) const;
@@ -79,7 +86,10 @@ private:
     int d_subcarriers;
     std::vector<index_run> d_bands, d_gaps;
     interpolator d_interpolator;
-    /// Rows that wait for the vectors after them. Channel rows have room on either side.
+    matrix<cfloat> d_knots;
+    size_t d_knot_count = 0;
+    /// Rows that wait for the vectors after them. Channel rows have room on either side, and stay
+    /// zero where the interpolator does not write.
     size_t d_channel_stride;
     sliding_buffer<cfloat> d_vectors, d_channel;
     sliding_buffer<float> d_noise;

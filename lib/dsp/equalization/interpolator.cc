@@ -27,8 +27,10 @@ interpolator::interpolator(const carrier_plan& plan, interpolation kind, int mar
       d_window(window_of(kind)), d_groups(ceil_div(plan.subcarriers, group_size)),
       d_wiener(plan.pilot_spacing)
 {
-    if (kind == interpolation::none)
+    if (kind == interpolation::none) {
+        d_spans.push_back({0, d_subcarriers});
         return;
+    }
     std::set<int> wanted;
     for (const int k : plan.occupied)
         for (int near = k - margin; near <= k + margin; ++near)
@@ -61,10 +63,15 @@ interpolator::interpolator(const carrier_plan& plan, interpolation kind, int mar
             known.find({shape.pilots, (shape.pilots - 1) * spacing - shape.position});
         d_mirrors.push_back(mirror == known.end() ? int(d_stencils.size()) : mirror->second);
     }
-    for (group& each : d_groups) {
-        each.first_pilot = std::min(each.first_pilot, each.end_pilot);
+    for (int bin = 0; bin < d_subcarriers; bin += group_size) {
+        group& each = d_groups[bin / group_size];
+        if (each.end_pilot == 0)
+            continue;
         each.offset = d_weight_rows;
         d_weight_rows += each.end_pilot - each.first_pilot;
+        if (d_spans.empty() || d_spans.back().end() < bin)
+            d_spans.push_back({bin, 0});
+        d_spans.back().count += group_size;
     }
     d_weights.reset(2 * d_weight_rows, group_size);
     d_stencil_weights.reset(d_stencils.size(), d_window);
@@ -159,12 +166,14 @@ void interpolator::execute(const cfloat* estimates, size_t rows, strided<float> 
             std::copy_n(as_floats(estimates + row * d_inputs), 2 * d_inputs, channel.row(row));
         return;
     }
-    for (const group& each : d_groups) {
-        multiply({estimates + each.first_pilot, size_t(d_inputs)},
-                 {d_weights[2 * each.offset], d_weights.stride()}, channel, rows,
-                 2 * (each.end_pilot - each.first_pilot), 2 * group_size);
-        channel.data += 2 * group_size;
-    }
+    for (const index_run span : d_spans)
+        for (int bin = span.first; bin < span.end(); bin += group_size) {
+            const group& each = d_groups[bin / group_size];
+            multiply({estimates + each.first_pilot, size_t(d_inputs)},
+                     {d_weights[2 * each.offset], d_weights.stride()},
+                     {channel.data + 2 * bin, channel.stride}, rows,
+                     2 * (each.end_pilot - each.first_pilot), 2 * group_size);
+        }
 }
 
 } // namespace gr::fbmc_oqam::dsp

@@ -18,7 +18,7 @@ namespace gr::fbmc_oqam::dsp {
 class interpolator
 {
 public:
-    /// Also estimates `margin` subcarriers beyond each band. The others are zero.
+    /// Also estimates `margin` subcarriers beyond each band.
     interpolator(const carrier_plan& plan, interpolation kind, int margin);
 
     int input_size() const { return d_inputs; }
@@ -26,7 +26,10 @@ public:
     /// Retunes `adaptive` to a frequency_smoother::delay_profile(); the other kinds ignore it.
     void set_delay_profile(const std::vector<float>& profile);
 
-    /// Writes M values in FFT order for each row, and may pad them to a whole SIMD vector.
+    /// The bins that execute() writes, in whole SIMD vectors, which may end past M. Those among
+    /// them that it does not estimate are zero.
+    const std::vector<index_run>& spans() const { return d_spans; }
+    /// Each row of the channel is in FFT order.
     void execute(const cfloat* estimates, size_t rows, strided<float> channel) const;
 
 private:
@@ -60,6 +63,7 @@ private:
     std::vector<int> d_mirrors;
     std::vector<target> d_targets;
     std::vector<group> d_groups;
+    std::vector<index_run> d_spans;
     wiener_weights d_wiener;
     matrix<cfloat> d_stencil_weights, d_weights;
 };

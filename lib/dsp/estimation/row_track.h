@@ -6,6 +6,34 @@
 
 namespace gr::fbmc_oqam::dsp {
 
+/// The value at a position among so many evenly spaced rows, as a sum of a few of them: the cubic
+/// through the nearest four, or beyond either end the line through two.
+struct row_blend {
+    row_blend(double position, int64_t rows)
+        : is_inside(position >= 0 && position <= rows - 1),
+          count(int(std::min<int64_t>(is_inside ? 4 : 2, rows))),
+          first(std::clamp<int64_t>(std::floor(position) - 1, 0, rows - count))
+    {
+        cfloat weights[4];
+        if (count > 0)
+            spline_weights(count, position - first, weights);
+        std::transform(weights, weights + count, shares, [](cfloat each) { return each.real(); });
+    }
+
+    /// Adds it to out. `row` is the first of those that it needs.
+    void add(const cfloat* row, size_t width, cfloat* out) const
+    {
+        for (int i = 0; i < count; ++i, row += width)
+            for (size_t column = 0; column < width; ++column)
+                out[column] += shares[i] * row[column];
+    }
+
+    bool is_inside;
+    int count;
+    int64_t first;
+    float shares[4] = {};
+};
+
 /// Rows that are evenly spaced in time, and the values between them.
 class row_track
 {
@@ -25,25 +53,15 @@ public:
     /// Whether no later row will matter at this position.
     bool covers(double position) const { return size() >= std::max(std::floor(position) + 3, 4.0); }
 
-    /// Adds the value at a position, in rows, to out: on the cubic through the nearest four, or
-    /// beyond either end on the line through two. Positions must not go backwards.
+    /// Adds the value at a position, in rows, to out. Positions must not go backwards.
     void add_value(double position, cfloat* out)
     {
-        const bool is_inside = position >= 0 && position <= size() - 1;
-        const int count = int(std::min<int64_t>(is_inside ? 4 : 2, size()));
-        if (count == 0)
-            return;
-        const int64_t first = std::clamp<int64_t>(std::floor(position) - 1, 0, size() - count);
-        if (is_inside) {
-            d_rows.drop((first - d_first) * d_width);
-            d_first = first;
+        const row_blend blend(position, size());
+        if (blend.is_inside) {
+            d_rows.drop((blend.first - d_first) * d_width);
+            d_first = blend.first;
         }
-        cfloat weights[4];
-        spline_weights(count, position - first, weights);
-        const cfloat* row = d_rows.data() + (first - d_first) * d_width;
-        for (int i = 0; i < count; ++i, row += d_width)
-            for (size_t column = 0; column < d_width; ++column)
-                out[column] += weights[i].real() * row[column];
+        blend.add(d_rows.data() + (blend.first - d_first) * d_width, d_width, out);
     }
 
 private:

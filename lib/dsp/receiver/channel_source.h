@@ -24,6 +24,11 @@ public:
         const std::vector<float>& interference;
         /// See frequency_smoother.
         const std::vector<float>& delay_profile;
+        /// If each row of estimates is a real sum of some of these fewer rows: how many there are,
+        /// and for each row its share of each.
+        const cfloat* knots = nullptr;
+        size_t knot_count = 0;
+        const float* shares = nullptr;
     };
 
     virtual ~channel_source() = default;

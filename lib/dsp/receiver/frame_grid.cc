@@ -177,9 +177,10 @@ void frame_grid::equalize(size_t first_row, size_t rows)
                      made = d_branches[0]->equalize.output_size(count);
         for (size_t antenna = 0; antenna < d_branches.size(); ++antenna) {
             branch& each = *d_branches[antenna];
+            const channel_source::chunk& from = *each.chunk;
             each.equalize.execute({d_in.vectors[antenna] + (first_row + row) * size,
-                                   &each.chunk->estimates[row * pilots], nullptr,
-                                   &each.chunk->noise[row]},
+                                   &from.estimates[row * pilots], nullptr, &from.noise[row],
+                                   from.shares + row * from.knot_count},
                                   count, output_of(each));
         }
         collect(made);
@@ -269,6 +270,7 @@ void frame_grid::revise(const input& in, index_run symbols)
             branch& each = *d_branches[antenna];
             each.chunk.emplace(in.sources[antenna]->next());
             each.equalize.set_delay_profile(each.chunk->delay_profile);
+            each.equalize.set_knots(each.chunk->knots, each.chunk->knot_count);
         }
         if (!d_combiner)
             expect_noise();

@@ -21,9 +21,9 @@ public:
 private:
     const spaced_channel* d_channel = nullptr;
     size_t d_done = 0, d_end = 0;
-    row_track d_track;
+    std::vector<row_blend> d_blends;
     aligned_vector<cfloat> d_estimates;
-    aligned_vector<float> d_errors, d_noise;
+    aligned_vector<float> d_errors, d_noise, d_shares;
 };
 
 } // namespace gr::fbmc_oqam::dsp
