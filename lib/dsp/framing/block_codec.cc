@@ -64,17 +64,11 @@ void interleave(size_t first, size_t stride, uint32_t size, std::vector<uint32_t
     });
 }
 
-/// Reads a stretch in order, which the memory does far faster than in the interleaver's order.
-template <class T>
-void prefetch(const T* first, size_t count)
-{
-    for (size_t i = 0; i < count; i += 64 / sizeof(T))
-        simd::prefetch(first, i);
-}
-
 /// Writes the soft bits of some symbols in the order of for_each_bit(), four symbols at a time.
+/// It fetches as many from `ahead` on, in order, which the memory does far faster than at random.
 template <int Levels>
-void transpose(const float* soft_bits, const uint32_t* places, size_t symbols, float* as_sent)
+void transpose(const float* soft_bits, const uint32_t* places, size_t symbols, size_t ahead,
+               float* as_sent)
 {
     using four = simd::unit<4>;
     constexpr int width = 2 * Levels;
@@ -86,6 +80,7 @@ void transpose(const float* soft_bits, const uint32_t* places, size_t symbols, f
         for (; symbol + 4 <= symbols; symbol += 4)
             for (int part = 0; part < (width > 4 ? 2 : 1); ++part) {
                 const int first = part * (width - 4);
+                simd::prefetch(soft_bits, (ahead + symbol + 2 * part) * width);
                 four::vector rows[4];
                 for (int i = 0; i < 4; ++i)
                     rows[i] = four::load(soft_bits + size_t(places[symbol + i]) * width + first);
@@ -163,7 +158,6 @@ void block_codec::for_each_block(const block_layout& layout, index_run groups,
             shift = origin / in_period * places;
         }
         const auto place_of = [=](uint32_t cell) { return shift + (cells ? cells[cell] : cell); };
-        d_unread = {int(place_of(0)), int(place_of(size - 1) + 1 - place_of(0))};
         for (size_t block = layout.first_block(group); block < end; ++block) {
             if (messages.is_known[block] != known)
                 continue;
@@ -172,6 +166,7 @@ void block_codec::for_each_block(const block_layout& layout, index_run groups,
             interleave(first, stride, size, d_places);
             for (uint32_t& place : d_places)
                 place = place_of(place);
+            d_ahead = place_of(size - 1) + place_of(first) - place_of(0);
             d_flips = &d_scrambler[first * layout.bits_per_symbol];
             use(group, block, code_for(d_bits.size(), d_places.size(), layout.bits_per_symbol));
         }
@@ -206,10 +201,8 @@ void block_codec::gather(const ldpc_code& code, const float* soft_bits, int widt
     d_ratios.resize(code.coded_bits());
     d_sent_ratios.resize(code.coded_bits());
     float* as_sent = d_sent_ratios.data();
-    prefetch(soft_bits + size_t(d_unread.first) * width,
-             size_t(std::exchange(d_unread.count, 0)) * width);
     qam::with_axis_bits(width / 2, [=](auto levels) {
-        transpose<levels>(soft_bits, d_places.data(), d_places.size(), as_sent);
+        transpose<levels>(soft_bits, d_places.data(), d_places.size(), d_ahead, as_sent);
     });
     in_sent_order(code, [=, ratios = d_ratios.data(), flips = d_flips](int sent, int coded) {
         ratios[coded] = as_sent[sent] * (1 - 2 * flips[sent]);

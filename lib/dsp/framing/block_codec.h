@@ -47,8 +47,8 @@ private:
     std::vector<uint32_t> d_cells;
     /// For the block in hand: its symbols' places, and its part of the scrambler.
     std::vector<uint32_t> d_places;
-    /// The places of its group, until gather() has fetched them.
-    index_run d_unread{};
+    /// Where its share of the next group's places begins, to fetch them early.
+    size_t d_ahead = 0;
     const uint8_t* d_flips = nullptr;
     std::vector<uint8_t> d_scrambler, d_bits, d_coded, d_sent, d_air;
     /// A frame's blocks differ by one cell at most.
