@@ -89,6 +89,13 @@ struct unit {
     /// |z|^2 in both of its lanes.
     static vector power(vector z) { return z * z + pick<~0, 1>(z * z, lanes{}); }
 
+    /// As dsp::phasor().
+    static vector phasor(vector z)
+    {
+        const vector size = max(z, -z);
+        return z * (1 / (max(size, pick<~0, 1>(size, lanes{})) + 1e-36f));
+    }
+
     /// Rows become columns.
     static void transpose(vector (&rows)[Width])
     {

@@ -2,31 +2,15 @@
 #pragma once
 
 #include "dsp/core/sliding_buffer.h"
-#include "dsp/equalization/interpolation_weights.h"
 
 namespace gr::fbmc_oqam::dsp {
 
 /// The value at a position among so many evenly spaced rows, as a sum of a few of them: the cubic
 /// through the nearest four, or beyond either end the line through two.
 struct row_blend {
-    row_blend(double position, int64_t rows)
-        : is_inside(position >= 0 && position <= rows - 1),
-          count(int(std::min<int64_t>(is_inside ? 4 : 2, rows))),
-          first(std::clamp<int64_t>(std::floor(position) - 1, 0, rows - count))
-    {
-        cfloat weights[4];
-        if (count > 0)
-            spline_weights(count, position - first, weights);
-        std::transform(weights, weights + count, shares, [](cfloat each) { return each.real(); });
-    }
-
+    row_blend(double position, int64_t rows);
     /// Adds it to out. `row` is the first of those that it needs.
-    void add(const cfloat* row, size_t width, cfloat* out) const
-    {
-        for (int i = 0; i < count; ++i, row += width)
-            for (size_t column = 0; column < width; ++column)
-                out[column] += shares[i] * row[column];
-    }
+    void add(const cfloat* row, size_t width, cfloat* out) const;
 
     bool is_inside;
     int count;

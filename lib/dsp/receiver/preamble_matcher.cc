@@ -141,18 +141,27 @@ const std::vector<int>& preamble_matcher::align(per_antenna<cfloat*> vectors)
 
 double preamble_matcher::carrier_offset(int candidate) const
 {
-    const auto match = [&](size_t tone, int first, int end) {
-        cfloat sum;
-        for (int row = first; row < end; ++row)
-            sum += d_clearest->received[candidate + row][tone] * d_expected[row][tone];
-        return phasor(sum);
-    };
     cfloat turn;
-    for (int piece = 0; piece < d_pieces; ++piece) {
-        const int first = first_row(piece), end = first_row(piece + 1), middle = (first + end) / 2;
-        for (size_t i = 0; i < d_tones; ++i)
-            turn += match(i, middle, end) * std::conj(match(i, first, middle));
-    }
+    simd::run([&](auto unit) {
+        using vector = typename decltype(unit)::vector;
+        const auto match = [&](size_t tone, int first, int end) {
+            vector sum{};
+            for (int row = first; row < end; ++row)
+                sum +=
+                    unit.times(unit.load(as_floats(d_clearest->received[candidate + row] + tone)),
+                               unit.load(as_floats(d_expected[row] + tone)));
+            return unit.phasor(sum);
+        };
+        vector turns{};
+        for (int piece = 0; piece < d_pieces; ++piece) {
+            const int first = first_row(piece), end = first_row(piece + 1),
+                      middle = (first + end) / 2;
+            for (size_t i = 0; i < d_tones; i += unit.width / 2)
+                turns += unit.times(match(i, middle, end), unit.conj(match(i, first, middle)));
+        }
+        for (int lane = 0; lane < unit.width; lane += 2)
+            turn += cfloat(turns[lane], turns[lane + 1]);
+    });
     return finite_or_zero(std::arg(turn) / (pi * d_baseline));
 }
 
