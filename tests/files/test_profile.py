@@ -64,6 +64,8 @@ def test_files_as_people_save_them(tmp_path, data):
         ("pilot_spacng: 4", r"unknown key 'pilot_spacng' \(did you mean pilot_spacing\?\)"),
         ("pilot_spacing: 0", "pilot_spacing is 0; it must be between 2 and 96"),
         ("overlap: 3\nOverlap: 4", "line 2: Overlap is given twice"),
+        ('sample_rate: "2e6"', "sample_rate is '2e6'; it must be a finite number, without quotes"),
+        ("overlap: '4'", "overlap is '4'; it must be a whole number, without quotes"),
         ("sample_rate: 3,84e6", "sample_rate is '3,84e6'; it must be a finite number"),
         ("occupied:", "occupied has no value"),
         ("version: 2", "version is 2; .* the newest that this release reads"),

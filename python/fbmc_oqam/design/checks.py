@@ -45,10 +45,17 @@ def _bounds(low: float, high: float) -> str:
     return f"{low:.12g} or more" if high == math.inf else f"between {low:.12g} and {high:.12g}"
 
 
+def _if_quoted(value: Any) -> str:
+    with contextlib.suppress(ValueError):
+        if isinstance(value, str) and math.isfinite(float(value)):
+            return ", without quotes"
+    return ""
+
+
 def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
     """A finite real number from ``low`` to ``high``."""
     if not _is_finite(value):
-        raise ValueError(f"{name} is {shown(value)}; it must be a finite number")
+        raise ValueError(f"{name} is {shown(value)}; it must be a finite number{_if_quoted(value)}")
     if not low <= float(value) <= high:
         raise ValueError(f"{name} is {shown(value)}; it must be {_bounds(low, high)}")
     return float(value)
@@ -57,7 +64,7 @@ def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf
 def integer(name: str, value: Any, low: int = -_INT32, high: int = _INT32, why: str = "") -> int:
     """A whole number from ``low`` to ``high``. 256.0 is one."""
     if not _is_finite(value) or value != int(value):
-        raise ValueError(f"{name} is {shown(value)}; it must be a whole number")
+        raise ValueError(f"{name} is {shown(value)}; it must be a whole number{_if_quoted(value)}")
     if not low <= value <= high:
         raise ValueError(f"{name} is {shown(value)}; it must be between {low} and {high}{why}")
     return int(value)
