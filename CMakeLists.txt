@@ -2,7 +2,7 @@
 cmake_minimum_required(VERSION 3.19)
 project(gr-fbmc_oqam VERSION 1.1.0 LANGUAGES CXX C)
 
-option(FBMC_OQAM_WERROR "Treat compiler warnings as errors" OFF)
+option(FBMC_OQAM_WERROR "Treat compiler warnings as errors, and keep the kernels' assertions" OFF)
 set(FBMC_OQAM_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 if(NOT CMAKE_BUILD_TYPE)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)

@@ -2,6 +2,7 @@
 include(${PROJECT_SOURCE_DIR}/cmake/Kernels.cmake)
 target_link_libraries(kernels PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-fft
                                      gnuradio::gnuradio-fec PkgConfig::FFTW PkgConfig::SOXR ZLIB::ZLIB)
+target_compile_options(kernels PRIVATE $<$<BOOL:${FBMC_OQAM_WERROR}>:-UNDEBUG>)
 find_library(FFTW_THREADS fftw3f_threads HINTS ${FFTW_LIBRARY_DIRS})
 if(FFTW_THREADS)
     set_source_files_properties(dsp/core/fft.cc PROPERTIES COMPILE_DEFINITIONS HAVE_FFTW_THREADS)

@@ -83,6 +83,29 @@ def test_other_profiles(profile):
     assert air.delivered(profile, samples) == packets
 
 
+@given(
+    st.sampled_from([(64, 44), (64, 48), (128, 44), (256, 192)]),
+    st.sampled_from([2, 3, 4, 8, 22]),
+    st.sampled_from([-4, 3, 20]),
+    st.integers(0, 2**32),
+)
+def test_any_preamble_gives_the_same_packets_however_the_stream_is_cut(size, spacing, snr_db, seed):
+    """Few tones make a long preamble, whose start the receiver must not have forgotten."""
+    profile, rng = Profile(*size, pilot_spacing=spacing), np.random.default_rng(seed)
+    packets = air.payloads(rng.integers(1, 200, 8), seed)
+    frames = [air.frames(profile, [x], rng.choice([QPSK, QPSK, "qpsk-1/2"]))[0] for x in packets]
+    frames[2], frames[5] = (frames[i][: rng.integers(1, len(frames[i]))] for i in (2, 5))
+    samples = air.with_noise(profile, air.scattered(profile, frames, seed), snr_db, seed)
+    whole = air.delivered(profile, samples, threads=1)
+    assert whole == [x for x in packets if x in whole]
+    assert snr_db < 20 or {packets[i] for i in (0, 1, 4, 7)} <= set(whole)
+    for threads in (1, 2):
+        demodulator = modem.demodulator(profile, threads=threads)
+        pieces = np.array_split(samples, len(samples) // rng.integers(30, 900) + 1)
+        found = [x for piece in pieces for x in demodulator.push(piece)] + demodulator.finish()
+        assert [x["payload"] for x in found] == whole
+
+
 @pytest.mark.parametrize("options", [*({"method": x} for x in receiver.METHODS), {"taps": 5}])
 @pytest.mark.parametrize("antennas", [1, 2])
 def test_other_receivers(options, antennas):

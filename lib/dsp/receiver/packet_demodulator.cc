@@ -133,10 +133,13 @@ void packet_demodulator::advance(const listener& deliver, bool waits)
         else
             break;
     }
-    const int64_t hand = d_waiting ? d_waiting->inside : d_finder.position(),
-                  kept = is_decoding() ? std::min(d_ways_back[d_oldest].inside, hand) : hand;
+    int64_t hand = (d_waiting ? d_waiting->inside : d_finder.position()) - d_finder.look_back();
+    if (d_waiting) // A long preamble starts further back than the search from its inside reads.
+        hand = std::min(hand, d_waiting->place.start - frame_reader::look_back);
+    const int64_t kept =
+        is_decoding() ? std::min(d_ways_back[d_oldest].inside - d_finder.look_back(), hand) : hand;
     for (sample_store& antenna : d_samples)
-        antenna.forget(kept - d_finder.look_back(), hand - d_finder.look_back(), is_decoding());
+        antenna.forget(kept, hand, is_decoding());
 }
 
 void packet_demodulator::execute(per_antenna<const cfloat*> samples, size_t count,

@@ -89,6 +89,7 @@ void sample_store::forget(int64_t kept, int64_t hand, bool is_lent)
     const int64_t first = d_first * cell_size,
                   rest = std::min(cell_of(hand), cell_of(end())) * cell_size;
     d_blocks.forget(first, std::max(rest, first), is_lent);
+    follow_blocks();
 }
 
 void sample_store::recall()

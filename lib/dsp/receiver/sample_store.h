@@ -4,6 +4,8 @@
 #include "dsp/core/sliding_buffer.h"
 #include "sample_blocks.h"
 
+#include <cassert>
+
 namespace gr::fbmc_oqam::dsp {
 
 /// One antenna's samples that may still be needed, by their index in the stream, and their
@@ -33,10 +35,18 @@ public:
     void recall();
 
     int64_t end() const { return d_end; }
-    const cfloat* at(int64_t index) const { return d_data + (index - d_origin); }
+    const cfloat* at(int64_t index) const
+    {
+        assert(index >= d_origin); // What was forgotten may still lie there, unseen by a sanitizer.
+        return d_data + (index - d_origin);
+    }
     /// From this cell on, for those that are complete: log2 of the power of Gaussian noise with the
     /// same geometric mean. Unlike the mean power, it hardly moves for a few loud samples.
-    const float* levels(int64_t cell) const { return d_levels.data() + (cell - d_first); }
+    const float* levels(int64_t cell) const
+    {
+        assert(cell >= d_first);
+        return d_levels.data() + (cell - d_first);
+    }
     /// And log2 of the greatest power.
     const float* peaks(int64_t cell) const { return d_peaks.data() + (cell - d_first); }
 
