@@ -3,6 +3,7 @@
 
 import argparse
 import itertools
+import multiprocessing
 import os
 import queue
 import resource
@@ -168,5 +169,10 @@ if __name__ == "__main__":
     if unknown := set(arguments.checks) - set(CHECKS):
         parser.error(f"there is no check {unknown.pop()}; choose from {', '.join(CHECKS)}")
     for name in arguments.checks or CHECKS:
-        print(CHECKS[name].__doc__)
-        CHECKS[name](arguments.samples)
+        print(CHECKS[name].__doc__, flush=True)
+        # A process for each, so that none counts another's memory.
+        check = multiprocessing.Process(target=CHECKS[name], args=[arguments.samples])
+        check.start()
+        check.join()
+        if check.exitcode:
+            raise SystemExit(f"{name} failed")
