@@ -4,6 +4,7 @@
 import argparse
 import dataclasses
 import json
+import sys
 from pathlib import Path
 
 from .. import _native
@@ -13,13 +14,19 @@ from ..lab.demo import packet_demo, stream_demo
 _LARGEST_INPUT = 64 << 20
 
 
+def _default_input() -> Path:
+    """The extension, unless debugging symbols make it too large."""
+    extension = Path(_native.__file__)
+    return extension if extension.stat().st_size <= _LARGEST_INPUT else Path(sys.executable)
+
+
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--input",
         type=Path,
-        default=Path(_native.__file__),
+        default=_default_input(),
         metavar="FILE",
-        help="the file to send, up to 64 MiB; by default, this module's compiled extension",
+        help="the file to send, up to 64 MiB; by default, %(default)s",
     )
     parser.add_argument(
         "--picture",
