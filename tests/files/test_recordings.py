@@ -173,7 +173,8 @@ def test_an_unreadable_recording_is_skipped_and_only_eight_are_read(run, sent):
 
 
 def capped():
-    resource.setrlimit(resource.RLIMIT_DATA, (1 << 30, 1 << 30))
+    if "ASAN_OPTIONS" not in os.environ:  # AddressSanitizer maps terabytes.
+        resource.setrlimit(resource.RLIMIT_DATA, (1 << 30, 1 << 30))
     resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
     resource.setrlimit(resource.RLIMIT_FSIZE, (1 << 20, 1 << 20))
 
