@@ -30,6 +30,7 @@ BESIDE = """\
 from scipy.ndimage import uniform_filter1d
 
 def mean(z, span):
+    assert span not in {"a", "set", "has", "another", "order", "in", "each", "run"}
     return uniform_filter1d(z, span, axis=0)
 """
 EXPERIMENT = """\

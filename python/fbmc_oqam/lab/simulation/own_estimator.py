@@ -8,6 +8,7 @@ import dataclasses
 import functools
 import hashlib
 import inspect
+import io
 import pickle
 import sys
 import types
@@ -31,15 +32,29 @@ def _is_users(module: Any) -> bool:
     return not (is_ours or is_installed) and sys.modules.get(name) is module
 
 
-def _pickled(function: Any) -> bytes:
-    """With the user's modules that it refers to, so a change in any of them changes the bytes."""
+class _Describer(cloudpickle.CloudPickler):  # type: ignore[misc]
+    """Writes bytes that cannot be loaded, but are the same from run to run.
+
+    A pickle also shows which equal strings are one object, and the order of a set.
+    """
+
+    def persistent_id(self, value: Any) -> str | None:
+        if type(value) in (set, frozenset) and all(type(each) is str for each in value):
+            return sys.intern(f"{type(value).__name__}{sorted(value)}")
+        return sys.intern(repr(value)) if type(value) is str else None
+
+
+def _pickled(function: Any) -> tuple[bytes, str]:
+    """With the user's modules that it refers to, and a digest that changes with any of them."""
     modules = {each for each in list(sys.modules.values()) if inspect.ismodule(each)}
     registered = cloudpickle.list_registry_pickle_by_value()
     modules = {each for each in modules if _is_users(each) and each.__name__ not in registered}
     for module in modules:
         cloudpickle.register_pickle_by_value(module)
     try:
-        return bytes(cloudpickle.dumps(function))
+        description = io.BytesIO()
+        _Describer(description).dump(function)
+        return cloudpickle.dumps(function), hashlib.sha256(description.getvalue()).hexdigest()
     except Exception as error:
         raise ValueError(f"it cannot be sent to a worker: {error}") from None
     finally:
@@ -64,6 +79,7 @@ def _defaults(function: Any) -> dict[str, Any]:
 class OwnEstimator:
     name: str
     code: bytes = dataclasses.field(repr=False)
+    digest: str
     kinds: Mapping[str, type]
     """Of the defaults of its further arguments, which are keys of an experiment."""
     arguments: Mapping[str, Any]
@@ -72,7 +88,7 @@ class OwnEstimator:
     def of(cls, name: str, function: Any) -> "OwnEstimator":
         with checks.within(f"the estimator {name}"):
             kinds = {key: type(value) for key, value in _defaults(function).items()}
-            return cls(checks.spelling(name), _pickled(function), kinds, {})
+            return cls(checks.spelling(name), *_pickled(function), kinds, {})
 
     @property
     def keys(self) -> list[str]:
@@ -96,7 +112,7 @@ class OwnEstimator:
 
     def facts(self) -> Any:
         """What a stored point's key must hold of it."""
-        return [hashlib.sha256(self.code).hexdigest(), repr(sorted(self.arguments.items()))]
+        return [self.digest, repr(sorted(self.arguments.items()))]
 
     def load(self) -> Estimator:
         """A fresh copy, so that no trial depends on what an earlier one left in it."""
