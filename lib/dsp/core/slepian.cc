@@ -4,9 +4,20 @@
 namespace gr::fbmc_oqam::dsp {
 namespace {
 
+using doubles = std::pmr::vector<double>;
+constexpr size_t alignment = simd::max_width * sizeof(float);
+
+/// More than have any power.
+int most_sequences(int length, double half_width)
+{
+    const double plateau = 2 * length * half_width;
+    return std::min(length, int(plateau + 5 + 2 * std::log(1 + 20 * plateau)));
+}
+
 /// The tridiagonal matrix that has the same eigenvectors, and eigenvalues that are far apart.
 struct tridiagonal {
-    tridiagonal(int length, double half_width) : diagonal(length), below(length)
+    tridiagonal(int length, double half_width, std::pmr::memory_resource* scratch)
+        : diagonal(length, scratch), below(length, scratch)
     {
         const double cosine = std::cos(2 * pi * half_width);
         for (int n = 0; n < length; ++n) {
@@ -17,11 +28,12 @@ struct tridiagonal {
 
     /// The largest eigenvalues, by bisection on Sturm's count of those above a value. The
     /// eigenvectors are even and odd by turns, so half of the matrix is enough for each.
-    std::vector<double> eigenvalues(int count) const
+    doubles eigenvalues(int count) const
     {
         const int length = int(diagonal.size()), middle = (length - 1) / 2,
                   padded = int(round_up(count, 8));
-        std::vector<double> values(padded), pivots(padded), above(padded);
+        const auto scratch = diagonal.get_allocator();
+        doubles values(padded, scratch), pivots(padded, scratch), above(padded, scratch);
         simd::run([&, x = values.data(), pivot = pivots.data(), found = above.data()](auto) {
             double step = length * length / 4.0;
             while (step > 1e-8) {
@@ -49,24 +61,36 @@ struct tridiagonal {
         return values;
     }
 
-    std::vector<double> diagonal, below;
+    doubles diagonal, below;
 };
 
 } // namespace
 
-slepian_basis::slepian_basis(int length, double half_width)
+size_t slepian_basis::bytes_for(int length, double half_width)
 {
-    const double plateau = 2 * length * half_width;
-    const int most = std::min(length, int(plateau + 5 + 2 * std::log(1 + 20 * plateau)));
-    const tridiagonal operation(length, half_width);
-    const auto eigenvalues = operation.eigenvalues(most);
-    std::vector<double> correlation(length, 1), v(length);
+    const size_t floats_each = round_up(length, simd::max_width) + 1;
+    return most_sequences(length, half_width) * floats_each * sizeof(float) + alignment;
+}
+
+slepian_basis::slepian_basis(int length, double half_width,
+                             std::pmr::monotonic_buffer_resource& arena)
+    : d_stride(round_up(length, simd::max_width))
+{
+    const int most = most_sequences(length, half_width);
+    d_sequences =
+        static_cast<float*>(arena.allocate(most * (d_stride + 1) * sizeof(float), alignment));
+    d_powers = std::fill_n(d_sequences, most * d_stride, 0.f);
+
+    double room[7 * 512];
+    std::pmr::monotonic_buffer_resource scratch(room, sizeof room);
+    const tridiagonal operation(length, half_width, &scratch);
+    const doubles eigenvalues = operation.eigenvalues(most);
+    doubles correlation(length, 1, &scratch), v(length, &scratch);
     const cdouble turn = std::polar(1.0, 2 * pi * half_width);
     cdouble phasor = turn;
     for (int lag = 1; lag < length; ++lag, phasor *= turn)
         correlation[lag] = phasor.imag() / (2 * pi * half_width * lag);
 
-    d_sequences.reset(most, length);
     for (int i = 0; i < most; ++i) {
         // From the edge inwards the sequence only grows or oscillates, so the recursion is stable.
         v[0] = 1e-150;
@@ -89,8 +113,8 @@ slepian_basis::slepian_basis(int length, double half_width)
         }
         if (i > 0 && !(product >= 1e-8 * d_powers[0]))
             break;
-        d_powers.push_back(product);
-        std::transform(v.begin(), v.end(), d_sequences[i],
+        d_powers[d_size++] = product;
+        std::transform(v.begin(), v.end(), d_sequences + i * d_stride,
                        [size = 1 / std::sqrt(energy)](double x) { return x * size; });
     }
 }

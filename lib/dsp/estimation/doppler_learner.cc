@@ -2,6 +2,7 @@
 #include "doppler_learner.h"
 
 #include "dsp/core/averages.h"
+#include "slepian_store.h"
 
 namespace gr::fbmc_oqam::dsp {
 namespace {
@@ -67,7 +68,7 @@ double doppler_learner::cost(const doppler_model& model)
             sum += d_rows * (std::log(1.0 + d_levels[column]) - d_levels[column]);
         return sum;
     }
-    const slepian_basis& basis = d_bases(model, d_rows);
+    const slepian_basis& basis = stored_basis(model, d_rows);
     d_components.reshape(basis.size(), d_columns + 1);
     multiply(basis.sequences(), turned_back(model.centre), d_components, basis.size(), d_rows,
              2 * (d_columns + 1));

@@ -13,8 +13,6 @@ namespace gr::fbmc_oqam::dsp {
 class doppler_learner
 {
 public:
-    explicit doppler_learner(slepian_cache& bases) : d_bases(bases) {}
-
     /// These columns of `paths` are fading paths in white noise of variance 1, and `spectra` has
     /// seen them. `last` is a second start.
     doppler_model execute(const matrix<cfloat>& paths, int rows, index_run columns,
@@ -38,7 +36,6 @@ private:
     void try_weak_fading(candidate& best, double frequency);
     void try_line(candidate& best, double frequency);
 
-    slepian_cache& d_bases;
     int d_rows = 0, d_columns = 0;
     double d_energy = 0;
     /// The columns, and then one for a model's line. And the same, turned back by d_centre.

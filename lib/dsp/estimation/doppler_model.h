@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/core/slepian.h"
-
-#include <map>
+#include "dsp/core/common.h"
 
 namespace gr::fbmc_oqam::dsp {
 
@@ -26,31 +24,6 @@ struct doppler_model {
             std::round(steps_per_octave * std::log2(0.5 / std::max(half_width, 1e-9))), 0,
             narrowest));
     }
-};
-
-/// The Slepian sequences of the models and windows that have been asked for lately.
-class slepian_cache
-{
-public:
-    /// Valid until the next call.
-    const slepian_basis& operator()(const doppler_model& model, int rows)
-    {
-        const std::pair key(model.narrowness, rows);
-        if (const auto found = d_bases.find(key); found != d_bases.end())
-            return found->second;
-        if (d_floats > most_floats) {
-            d_bases.clear();
-            d_floats = 0;
-        }
-        const auto& basis = d_bases.try_emplace(key, rows, model.half_width()).first->second;
-        d_floats += basis.size() * basis.sequences().stride();
-        return basis;
-    }
-
-private:
-    static constexpr size_t most_floats = 1 << 18;
-    std::map<std::pair<int, int>, slepian_basis> d_bases;
-    size_t d_floats = 0;
 };
 
 /// exp(2 pi j frequency t) for each row, where t counts from the middle of them.

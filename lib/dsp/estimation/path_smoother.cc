@@ -154,7 +154,7 @@ void path_smoother::learn()
         each.model = d_learner.execute(d_paths, d_rows, d_places[i].paths, d_spectra, each.model);
         each.levels.assign(d_learner.levels(), d_learner.levels() + d_places[i].paths.count);
         if (!each.model->is_white() || d_places.size() > 1)
-            each.basis.set(*each.model, d_rows, d_bases,
+            each.basis.set(*each.model, d_rows,
                            0.05f / *std::max_element(each.levels.begin(), each.levels.end()));
         measure_spill(each, d_places[i].paths);
     }
@@ -193,7 +193,7 @@ void path_smoother::measure_spill(group& each, index_run paths)
         return;
     smooth_paths(each, paths, {0, d_rows});
     std::transform(d_paths[0], d_paths[d_rows], d_part[0], d_part[0], std::minus<>());
-    d_wider.set({doppler_model::narrowness_of(wider) / 4 * 4, each.model->centre}, d_rows, d_bases,
+    d_wider.set({doppler_model::narrowness_of(wider) / 4 * 4, each.model->centre}, d_rows,
                 0.2f / (2 * wider));
     d_wider.analyse(d_part, d_picked.size(), d_components);
     // Chance leaves the same in every path, and a wrong model the most in the strongest.

@@ -115,9 +115,8 @@ private:
     /// The window that the models were learned in, and the rows that have come since.
     int d_learned_rows = 0, d_unlearned_rows = 0;
     time_basis d_wider;
-    slepian_cache d_bases;
     doppler_spectra d_spectra;
-    doppler_learner d_learner{d_bases};
+    doppler_learner d_learner;
     std::vector<path_group> d_places;
     std::vector<std::unique_ptr<group>> d_groups;
     std::optional<delay_splitter> d_splitter;

@@ -2,6 +2,7 @@
 #include "time_basis.h"
 
 #include "dsp/core/jacobi.h"
+#include "slepian_store.h"
 
 #include <numeric>
 
@@ -28,7 +29,8 @@ void time_basis::add_line(const doppler_model& model, const slepian_basis& flat)
     fill_with_tone(d_tone.data(), d_rows, model.line_frequency - model.centre);
     d_line.resize(count);
     for (int i = 0; i < count; ++i)
-        d_line[i] = std::inner_product(d_tone.begin(), d_tone.end(), flat.sequences()[i], cfloat{});
+        d_line[i] =
+            std::inner_product(d_tone.begin(), d_tone.end(), flat.sequences().row(i), cfloat{});
     // Even sequences give a real part and odd ones an imaginary part, so the rest is real.
     const auto part = [this](int i) { return double(i % 2 ? d_line[i].imag() : d_line[i].real()); };
     d_covariance.reshape(count, count);
@@ -46,7 +48,7 @@ void time_basis::add_line(const doppler_model& model, const slepian_basis& flat)
         d_powers[i] = d_covariance[d_order[i]][d_order[i]];
 }
 
-void time_basis::set(const doppler_model& model, int rows, slepian_cache& bases, float least_power)
+void time_basis::set(const doppler_model& model, int rows, float least_power)
 {
     d_has_line = false;
     if (model.is_white()) {
@@ -58,12 +60,12 @@ void time_basis::set(const doppler_model& model, int rows, slepian_cache& bases,
             d_sequences[row][row] = 1;
         return;
     }
-    const slepian_basis& flat = bases(model, rows);
+    const slepian_basis& flat = stored_basis(model, rows);
     const bool has_line = model.line_share > 0;
     d_rows = rows;
     d_is_real = model.centre == 0 && !has_line;
     d_tone.resize(rows);
-    d_powers = flat.powers();
+    d_powers.assign(flat.powers(), flat.powers() + flat.size());
     if (has_line)
         add_line(model, flat);
     while (size() > 1 && d_powers.back() < least_power)
@@ -81,7 +83,8 @@ void time_basis::set(const doppler_model& model, int rows, slepian_cache& bases,
                 d_mixture[j % 2 * count + i][j] = d_rotation[d_order[i]][j];
         multiply(d_mixture, flat.sequences(), d_sequences, 2 * count, flat.size(), rows);
     } else {
-        std::copy_n(flat.sequences()[0], count * d_sequences.stride(), d_sequences[0]);
+        for (int i = 0; i < count; ++i)
+            std::copy_n(flat.sequences().row(i), flat.sequences().stride, d_sequences[i]);
         std::fill_n(d_sequences[count], d_is_real ? 0 : count * d_sequences.stride(), 0);
     }
     if (model.centre == 0)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "doppler_model.h"
+#include "dsp/core/slepian.h"
 #include "dsp/waveform/carrier_plan.h"
 
 namespace gr::fbmc_oqam::dsp {
@@ -12,7 +13,7 @@ class time_basis
 {
 public:
     /// Keeps the sequences whose variance is at least `least_power`, for fading of unit power.
-    void set(const doppler_model& model, int rows, slepian_cache& bases, float least_power);
+    void set(const doppler_model& model, int rows, float least_power);
 
     int size() const { return int(d_powers.size()); }
     /// Whether the last sequence is mostly the model's line.

@@ -193,11 +193,13 @@ void bind_estimators(py::module_& module)
     module.def("estimate_vectors", estimate_vectors);
     module.def("estimate_weighted", estimate_weighted);
     module.def("slepian", [](int length, double half_width) {
-        const dsp::slepian_basis basis(length, half_width);
+        std::pmr::monotonic_buffer_resource arena;
+        const dsp::slepian_basis basis(length, half_width, arena);
         auto sequences = make_array<float>(basis.size(), length);
         for (int i = 0; i < basis.size(); ++i)
-            std::copy_n(basis.sequences()[i], length, sequences.mutable_data(i));
-        return py::make_tuple(sequences, basis.powers());
+            std::copy_n(basis.sequences().row(i), length, sequences.mutable_data(i));
+        return py::make_tuple(sequences,
+                              std::vector(basis.powers(), basis.powers() + basis.size()));
     });
     module.def("learn_ar_model", learn_ar_model);
     module.def("equalize", equalize);
