@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 _SAMPLE_BYTES = 8
+_MOST_READ = 1 << 15
 MOST_BYTES = 1 << 20
 """That Linux lets anyone's FIFO hold."""
 PATIENCE = 0.02
@@ -34,6 +35,9 @@ def _resize(descriptor: int, size: int) -> None:
 class Reader:
     def __init__(self, path: Path, held_bytes: int | None = None) -> None:
         self._path, self._rest = path, b""
+        # os.read() allocates the most that could come, and gives back the rest. Done hundreds of
+        # times a second, that fragments the heap.
+        self._samples = np.zeros(_MOST_READ, np.complex64)
         self._descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK)
         if held_bytes:
             _resize(self._descriptor, held_bytes)
@@ -42,21 +46,21 @@ class Reader:
     def close(self) -> None:
         os.close(self._descriptor)
 
-    def read(self, most: int = 1 << 15, within: float = PATIENCE) -> NDArray[np.complex64]:
-        """The samples that have come, which may be none."""
-        data = b""
+    def read(self, most: int = _MOST_READ, within: float = PATIENCE) -> NDArray[np.complex64]:
+        """The samples that have come, which may be none. They are valid until the next call."""
+        room, held = self._samples[:most].view(np.uint8).data, len(self._rest)
+        room[:held] = self._rest
         if select.select([self._descriptor], [], [], within)[0]:
             with contextlib.suppress(BlockingIOError):
-                data = os.read(self._descriptor, most * _SAMPLE_BYTES - len(self._rest))
-                self.has_writer = bool(data)
-                if not data:  # Only a new descriptor waits for the next writer.
-                    ended, self._rest = self._descriptor, b""
+                size = os.readv(self._descriptor, [room[held:]])
+                self.has_writer, held = size > 0, held + size
+                if not size:  # Only a new descriptor waits for the next writer.
+                    ended, held = self._descriptor, 0
                     self._descriptor = os.open(self._path, os.O_RDONLY | os.O_NONBLOCK)
                     os.close(ended)
-        data = self._rest + data
-        count = len(data) // _SAMPLE_BYTES
-        self._rest = data[count * _SAMPLE_BYTES :]
-        return np.frombuffer(data, np.complex64, count)
+        count = held // _SAMPLE_BYTES
+        self._rest = bytes(room[count * _SAMPLE_BYTES : held])
+        return self._samples[:count]
 
 
 class Writer:

@@ -63,12 +63,14 @@ def _explained(error: OSError, name: str) -> ValueError:
 class Tun:
     def __init__(self, name: str, descriptor: int) -> None:
         self._name, self._descriptor = name, descriptor
+        self._room = memoryview(bytearray(1 << 16))  # See fifos.Reader.
 
     def read(self, within: float) -> bytes | None:
         """The next packet that the machine sends, if one comes in time."""
         try:
-            is_ready = select.select([self._descriptor], [], [], within)[0]
-            return os.read(self._descriptor, 1 << 16) if is_ready else None
+            if not select.select([self._descriptor], [], [], within)[0]:
+                return None
+            return bytes(self._room[: os.readv(self._descriptor, [self._room])])
         except OSError as error:
             raise ValueError(f"the interface {self._name} has gone: {error.strerror}") from None
 
