@@ -122,6 +122,43 @@ void packet_kernels(const dsp::carrier_plan& plan, const std::string& mcs, int p
     }
 }
 
+/// As on the two-way link: no frame has the size or the scheme of the last, and some are saved only
+/// by the retries, or not at all.
+void mixed_traffic(const dsp::carrier_plan& plan)
+{
+    constexpr int each = 60;
+    const dsp::mcs schemes[] = {dsp::mcs::named("ldpc-qpsk-1/2"), dsp::mcs::named("ldpc-16qam-1/2"),
+                                dsp::mcs::named("ldpc-16qam-3/4"), dsp::mcs::named("qpsk-1/2")};
+    dsp::packet_modulator modulator(plan, {-14, {}, true});
+    const std::vector<uint8_t> bytes(3000, 0x5a);
+    const auto send = [&](int seed, auto take) {
+        std::mt19937 random(seed);
+        for (int frame = 0; frame < each; ++frame) {
+            const size_t size = 1 + random() % bytes.size();
+            modulator.add({bytes.data(), size}, schemes[random() % std::size(schemes)]);
+            take(modulator.execute());
+        }
+    };
+    std::vector<samples> air;
+    for (int seed = 0; seed < 10; ++seed) {
+        samples sent;
+        send(seed, [&](const auto& made) { sent.insert(sent.end(), made.begin(), made.end()); });
+        air.push_back(heard(sent, 11, 5e-5, seed));
+    }
+    count("transmitter, mixed", each, [&](int round) { send(round, [](const auto&) {}); });
+
+    dsp::packet_demodulator receiver(plan, settings());
+    const dsp::packet_demodulator::listener ignore = [](const auto&) {};
+    const auto receive = [&](int round) {
+        receiver.execute({air[round].data()}, air[round].size(), ignore);
+    };
+    count("receiver, mixed", each, receive);
+    count("the same again, mixed", each, receive);
+    const auto& counters = receiver.counters();
+    dsp::require(counters.packets_ok > 10 * each && counters.packets_failed > each,
+                 "the air must lose some of the packets");
+}
+
 } // namespace
 
 int main()
@@ -131,4 +168,5 @@ int main()
     for (const char* mcs : {"qpsk-1/2", "ldpc-qpsk-1/2"})
         packet_kernels(usual, mcs, 4);
     packet_kernels(usual, "ldpc-16qam-1/2", 24);
+    mixed_traffic(usual);
 }

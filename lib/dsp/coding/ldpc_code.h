@@ -3,6 +3,8 @@
 
 #include "ldpc_graphs.h"
 
+#include <boost/container/static_vector.hpp>
+
 namespace gr::fbmc_oqam::dsp {
 
 /// A 5G NR LDPC code, cut to a message and a number of coded bits, and its encoder.
@@ -16,11 +18,17 @@ public:
     static constexpr int max_lifting = 384, unsent_columns = 2;
     /// These rows share as many parity columns. Each later row has one of its own, its last.
     static constexpr int core_rows = 4;
+    /// Those of graph 1.
+    static constexpr int most_rows = 46, most_edges = 19;
 
     /// Check i of the row includes bit (i + shift) mod Z of the column.
     struct edge {
         int column, shift;
     };
+    /// Held in place, since every size of frame makes a code of its own.
+    using edges = boost::container::static_vector<edge, most_edges>;
+    template <class T>
+    using per_row = boost::container::static_vector<T, most_rows>;
 
     ldpc_code(int graph, int lifting, int message_bits, int coded_bits);
     /// On the graph that the standard takes for this size and rate, lifted as little as possible.
@@ -36,17 +44,17 @@ public:
     /// Of those, the message's own.
     int systematic_bits() const { return d_message_bits - unsent_columns * d_lifting; }
     /// The core, and the rows of which some parity is sent.
-    const std::vector<std::vector<edge>>& rows() const { return d_rows; }
+    const per_row<edges>& rows() const { return d_rows; }
     /// An order of the rows that saves a layered decoder a quarter of its iterations.
-    const std::vector<int>& schedule() const { return d_schedule; }
+    const per_row<int>& schedule() const { return d_schedule; }
 
     /// Bits are held one to a byte.
     void encode(const uint8_t* message, uint8_t* coded) const;
 
 private:
     int d_graph, d_lifting, d_message_columns, d_message_bits, d_coded_bits, d_distinct_bits;
-    std::vector<std::vector<edge>> d_rows;
-    std::vector<int> d_schedule;
+    per_row<edges> d_rows;
+    per_row<int> d_schedule;
 };
 
 } // namespace gr::fbmc_oqam::dsp

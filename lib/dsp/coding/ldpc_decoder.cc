@@ -16,7 +16,7 @@ constexpr int8_t most_received = 40, most_reply = 23, most_word = 127 - 2 * most
 /// After the others, at half the scale, for a word that is nearly right.
 constexpr int last_iterations = 4;
 /// In the core of graph 1, and in any other row.
-constexpr int most_edges = 19, most_edges_in_others = 10;
+constexpr int most_edges = ldpc_code::most_edges, most_edges_in_others = 10;
 constexpr int widest = 4 * simd::max_width;
 
 template <int Lanes>
@@ -89,7 +89,7 @@ void ldpc_decoder::load(const ldpc_code& code, const float* ratios)
 
 /// @returns the next row's replies.
 template <int Lanes, int Edges>
-int8_t* ldpc_decoder::update(const std::vector<ldpc_code::edge>& row, bool is_core, int lifting,
+int8_t* ldpc_decoder::update(const ldpc_code::edges& row, bool is_core, int lifting,
                              int8_t* replies)
 {
     using b = bytes<Lanes>;

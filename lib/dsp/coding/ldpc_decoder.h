@@ -39,8 +39,7 @@ private:
 
     void load(const ldpc_code& code, const float* ratios);
     template <int Lanes, int Edges = 2>
-    int8_t* update(const std::vector<ldpc_code::edge>& row, bool is_core, int lifting,
-                   int8_t* replies);
+    int8_t* update(const ldpc_code::edges& row, bool is_core, int lifting, int8_t* replies);
     template <int Lanes>
     bool core_holds(const ldpc_code& code, int most_faults) const;
     void halve();

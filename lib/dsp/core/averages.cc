@@ -111,9 +111,9 @@ double moving_average_gain(int rows, int span)
     return span > 2 ? (span - 1.5) / ((span - 1) * (span - 1)) : 1.0 / span;
 }
 
-std::vector<float> hann_taper(int length)
+std::vector<float> hann_taper(int length, std::vector<float> taper)
 {
-    std::vector<float> taper(length);
+    taper.resize(length);
     double total = 0;
     for (int i = 0; i < length; ++i) {
         taper[i] = std::pow(std::sin(pi * (i + 1) / (length + 1)), 2);

@@ -50,7 +50,8 @@ void moving_average(const matrix<cfloat>& in, int rows, int span, matrix<cfloat>
 /// The share of white noise that passes moving_average().
 double moving_average_gain(int rows, int span);
 
-/// A Hann window without its two zeros, of unit energy.
-std::vector<float> hann_taper(int length);
+/// A Hann window without its two zeros, of unit energy. It reuses the memory of a taper that is
+/// moved in.
+std::vector<float> hann_taper(int length, std::vector<float> taper = {});
 
 } // namespace gr::fbmc_oqam::dsp

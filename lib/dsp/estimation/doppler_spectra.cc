@@ -8,7 +8,7 @@ namespace gr::fbmc_oqam::dsp {
 void doppler_spectra::execute(const matrix<cfloat>& paths, int rows, int columns)
 {
     if (rows != d_rows)
-        d_taper = hann_taper(rows);
+        d_taper = hann_taper(rows, std::move(d_taper));
     d_rows = rows;
     d_size = next_power_of_two(std::max(3 * rows / 2, 32));
     auto& transform = d_transforms.try_emplace(d_size, d_size, direction::forward).first->second;

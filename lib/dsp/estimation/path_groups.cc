@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "path_groups.h"
 
+#include <boost/container/static_vector.hpp>
+
 namespace gr::fbmc_oqam::dsp {
 namespace {
 
@@ -42,7 +44,7 @@ void find_path_groups(doppler_spectra& spectra, int rows, const std::vector<int>
         return;
 
     // A weak path shows only the peaks of its spectrum, and goes with its neighbour.
-    std::vector<segment> segments;
+    boost::container::static_vector<segment, max_paths> segments;
     for (int path = 0; path < paths; ++path) {
         const auto band = spectra.support({path, 1});
         if (band && levels[cells[path]] > least_density * 2 * band->half_width) {

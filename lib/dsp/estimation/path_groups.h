@@ -11,6 +11,8 @@ struct path_group {
     index_run paths, cells;
 };
 
+/// Paths that the models are learned from.
+constexpr size_t max_paths = 15;
 constexpr size_t max_path_groups = 8;
 
 /// Splits paths, in the order of their delays, where their Doppler spectra differ enough for

@@ -8,8 +8,6 @@
 namespace gr::fbmc_oqam::dsp {
 namespace {
 
-/// Paths that the models are learned from.
-constexpr size_t most_paths = 15;
 /// A window holds this many cycles of the highest Doppler frequency, and at least these rows before
 /// the wanted ones. With several groups, the slower ones get a window four times as long.
 constexpr double window_cycles = 5;
@@ -117,7 +115,7 @@ void path_smoother::pick_paths()
     std::rotate(d_loud.begin(), d_loud.begin() + first, d_loud.end());
 
     // The taper makes neighbouring cells alike, so the strongest of every two or more is enough.
-    const size_t count = std::min(ceil_div(d_loud.size(), d_loud.size() > 8 ? 2 : 3), most_paths);
+    const size_t count = std::min(ceil_div(d_loud.size(), d_loud.size() > 8 ? 2 : 3), max_paths);
     d_picked.resize(count);
     for (size_t i = 0; i < count; ++i)
         d_picked[i] = *std::max_element(d_loud.begin() + i * d_loud.size() / count,
