@@ -21,21 +21,17 @@ constexpr double path_margin = 3.5, pooled_margin = 1.7;
 constexpr double spill_margin = 1.5;
 /// Lone echoes are not worth their cost in a short burst.
 constexpr int least_rows_for_echoes = 96;
-/// Float32 shows the likelihood to this far below the strongest path.
-constexpr double dynamic_range = 1e-6;
 
 } // namespace
 
 path_smoother::path_smoother(const std::vector<index_run>& combs, int cells)
-    : d_combs(combs), d_pilots(total_of(combs)), d_cell_count(cells),
-      d_stride(round_up(d_pilots, simd::max_width / 2)), d_levels(cells)
+    : d_combs(combs), d_pilots(total_of(combs)), d_window(d_pilots, cells), d_picker(cells)
 {
 }
 
 void path_smoother::reset()
 {
-    keep_rows(0);
-    d_has_whole_past = true;
+    d_window.clear();
     d_learned_rows = 0;
     d_doppler = 0.5;
     for (const auto& each : d_groups) {
@@ -44,127 +40,39 @@ void path_smoother::reset()
     }
 }
 
-/// Drops all but the latest rows.
-void path_smoother::keep_rows(int rows)
-{
-    const size_t dropped = std::max(d_rows - rows, 0);
-    d_readings.drop(dropped * d_stride);
-    d_cells.drop(dropped * d_cell_count);
-    d_rows -= dropped;
-    d_has_whole_past &= dropped == 0;
-}
-
-void path_smoother::remember(const input& in)
-{
-    // A past with another noise, or at a very different level, is of another channel.
-    const double noise = in.noise_variance * in.amplitude * in.amplitude;
-    if (std::abs(std::log(noise / d_noise)) > 0.7 ||
-        std::abs(std::log(in.amplitude / d_amplitude)) > 2.3)
-        reset();
-    keep_rows(max_rows - in.rows);
-    d_wanted = {d_rows, in.wanted};
-    d_noise = (d_noise * d_rows + noise * in.wanted) / (d_rows + in.wanted);
-    d_amplitude = in.amplitude;
-    const auto append = [&](strided<const float> from, size_t width, sliding_buffer<cfloat>& to) {
-        simd::run([=, out = as_floats(to.extend(in.rows * width)), rows = in.rows,
-                   scale = float(in.amplitude)](auto) {
-            for (int row = 0; row < rows; ++row)
-#pragma omp simd
-                for (size_t i = 0; i < 2 * width; ++i)
-                    out[2 * row * width + i] = from.row(row)[i] * scale;
-        });
-    };
-    append(in.readings, d_stride, d_readings);
-    append(in.cells, d_cell_count, d_cells);
-    d_rows += in.rows;
-}
-
-void path_smoother::pick_paths()
-{
-    // A long window is of slow fading, whose power some of the rows show.
-    const int cells = d_cell_count, step = std::max(d_rows / 128, 1),
-              rows = int(ceil_div(d_rows, step));
-    std::fill(d_levels.begin(), d_levels.end(), 0);
-    simd::run([=, levels = d_levels.data(), scale = float(1 / std::sqrt(d_noise * rows))](auto) {
-        for (int row = 0; row < d_rows; row += step) {
-            const float* x = as_floats(d_cells.data() + row * cells);
-#pragma omp simd
-            for (int i = 0; i < cells; ++i) {
-                const float re = scale * x[2 * i], im = scale * x[2 * i + 1];
-                levels[i] += re * re + im * im;
-            }
-        }
-    });
-    for (float& level : d_levels)
-        level = std::min(level, 1e15f) - 1;
-
-    // Delays are taken in order from the middle of the emptiest stretch.
-    const int strongest =
-        int(std::max_element(d_levels.begin(), d_levels.end()) - d_levels.begin());
-    const float threshold = 0.1f + 4 / std::sqrt(float(rows));
-    d_loud.clear();
-    for (int cell = 0; cell < cells; ++cell)
-        if (cell == strongest || d_levels[cell] > threshold)
-            d_loud.push_back(cell);
-    const auto gap_before = [&](size_t i) {
-        return wrap(d_loud[i] - d_loud[(i ? i : d_loud.size()) - 1], cells);
-    };
-    size_t first = 0;
-    for (size_t i = 1; i < d_loud.size(); ++i)
-        first = gap_before(i) > gap_before(first) ? i : first;
-    std::rotate(d_loud.begin(), d_loud.begin() + first, d_loud.end());
-
-    // The taper makes neighbouring cells alike, so the strongest of every two or more is enough.
-    const size_t count = std::min(ceil_div(d_loud.size(), d_loud.size() > 8 ? 2 : 3), max_paths);
-    d_picked.resize(count);
-    for (size_t i = 0; i < count; ++i)
-        d_picked[i] = *std::max_element(d_loud.begin() + i * d_loud.size() / count,
-                                        d_loud.begin() + (i + 1) * d_loud.size() / count,
-                                        [this](int a, int b) { return d_levels[a] < d_levels[b]; });
-}
-
-void path_smoother::gather_paths()
-{
-    const size_t count = d_picked.size(), cells = d_cell_count;
-    const float strongest = *std::max_element(d_levels.begin(), d_levels.end());
-    d_path_noise = d_noise * std::max(1.0, dynamic_range * strongest);
-    const float scale = 1 / std::sqrt(d_path_noise);
-    d_paths.reset(d_rows, count);
-    for (int row = 0; row < d_rows; ++row)
-        for (size_t i = 0; i < count; ++i)
-            d_paths[row][i] = scale * d_cells.data()[row * cells + d_picked[i]];
-}
-
 /// Finds the groups and their models.
 void path_smoother::learn()
 {
-    pick_paths();
-    gather_paths();
-    d_spectra.execute(d_paths, d_rows, int(d_picked.size()));
+    const int rows = d_window.rows();
+    d_picker.pick(d_window);
+    d_picker.gather(d_window);
+    d_spectra.execute(d_picker.paths(), rows, int(d_picker.picked().size()));
     const size_t groups_before = d_places.size();
-    find_path_groups(d_spectra, d_rows, d_picked, d_levels, d_places);
+    find_path_groups(d_spectra, rows, d_picker.picked(), d_picker.levels(), d_places);
     while (d_groups.size() < d_places.size())
         d_groups.push_back(std::make_unique<group>(d_combs));
     for (size_t i = 0; i < d_places.size(); ++i) {
         group& each = *d_groups[i];
         if (d_places.size() != groups_before)
             each.along_pilots.reset();
-        each.model = d_learner.execute(d_paths, d_rows, d_places[i].paths, d_spectra, each.model);
+        each.model =
+            d_learner.execute(d_picker.paths(), rows, d_places[i].paths, d_spectra, each.model);
         each.levels.assign(d_learner.levels(), d_learner.levels() + d_places[i].paths.count);
         if (!each.model->is_white() || d_places.size() > 1)
-            each.basis.set(*each.model, d_rows,
+            each.basis.set(*each.model, rows,
                            0.05f / *std::max_element(each.levels.begin(), each.levels.end()));
         measure_spill(each, d_places[i].paths);
     }
-    d_learned_rows = d_rows;
+    d_learned_rows = rows;
     d_unlearned_rows = 0;
 }
 
 /// Smooths the group's paths alone, into d_part. Sets the error to expect in the wanted rows.
 void path_smoother::smooth_paths(group& each, index_run paths, index_run rows)
 {
-    each.basis.analyse(d_paths, d_picked.size(), d_components);
-    d_row_errors.assign(d_wanted.count, 0);
+    const index_run wanted = d_window.wanted();
+    each.basis.analyse(d_picker.paths(), d_picker.picked().size(), d_components);
+    d_row_errors.assign(wanted.count, 0);
     each.freedom = 0;
     for (int i = 0; i < each.basis.size(); ++i) {
         float gains = 0;
@@ -174,26 +82,28 @@ void path_smoother::smooth_paths(group& each, index_run paths, index_run rows)
             d_components[i][paths.first + path] *= gain;
             gains += gain;
         }
-        each.basis.add_shares(i, d_wanted, gains, d_row_errors.data());
+        each.basis.add_shares(i, wanted, gains, d_row_errors.data());
         each.freedom += gains;
     }
-    each.expected = mean(d_row_errors.data(), d_wanted.count);
-    each.basis.synthesise(d_components, d_picked.size(), rows, d_part);
+    each.expected = mean(d_row_errors.data(), wanted.count);
+    each.basis.synthesise(d_components, d_picker.picked().size(), rows, d_part);
 }
 
 /// A step in the channel has a spectrum with long skirts, which the band cuts where they sink into
 /// the noise. That error is too small to show in all the residuals, but does just outside the band.
 void path_smoother::measure_spill(group& each, index_run paths)
 {
+    const int rows = d_window.rows();
     each.spill = 0;
-    const double wider = 2 * each.model->half_width() + 3.0 / d_rows;
+    const double wider = 2 * each.model->half_width() + 3.0 / rows;
     if (wider > 0.25)
         return;
-    smooth_paths(each, paths, {0, d_rows});
-    std::transform(d_paths[0], d_paths[d_rows], d_part[0], d_part[0], std::minus<>());
-    d_wider.set({doppler_model::narrowness_of(wider) / 4 * 4, each.model->centre}, d_rows,
+    smooth_paths(each, paths, {0, rows});
+    std::transform(d_picker.paths()[0], d_picker.paths()[rows], d_part[0], d_part[0],
+                   std::minus<>());
+    d_wider.set({doppler_model::narrowness_of(wider) / 4 * 4, each.model->centre}, rows,
                 0.2f / (2 * wider));
-    d_wider.analyse(d_part, d_picked.size(), d_components);
+    d_wider.analyse(d_part, d_picker.picked().size(), d_components);
     // Chance leaves the same in every path, and a wrong model the most in the strongest.
     double pooled = 0, weights = 0, total = 0;
     const double usual = d_wider.size() - each.freedom / paths.count;
@@ -207,26 +117,27 @@ void path_smoother::measure_spill(group& each, index_run paths)
         total += level;
     }
     const double beyond_chance = pooled - spill_margin * std::sqrt(std::max(usual, 1.0) * weights);
-    each.spill = std::max(beyond_chance, 0.0) / weights * total / d_rows;
+    each.spill = std::max(beyond_chance, 0.0) / weights * total / rows;
 }
 
 /// Sees whether what the paths leave in the wanted rows is noise.
 void path_smoother::check(group& each, index_run paths)
 {
+    const index_run wanted = d_window.wanted();
     const auto& levels = each.levels;
-    smooth_paths(each, paths, d_wanted);
+    smooth_paths(each, paths, wanted);
 
     // With the model right, a path's residual is the noise less the error.
-    const double usual = 1 - each.expected / paths.count, deviation = 1 / std::sqrt(d_wanted.count);
+    const double usual = 1 - each.expected / paths.count, deviation = 1 / std::sqrt(wanted.count);
     each.unexplained = 0;
     each.is_doubtful = false;
     double pooled = 0, weights = 1e-9;
     for (int path = 0; path < paths.count; ++path) {
         double residual = 0;
-        for (int row = 0; row < d_wanted.count; ++row)
-            residual += power(d_paths[d_wanted.first + row][paths.first + path] -
+        for (int row = 0; row < wanted.count; ++row)
+            residual += power(d_picker.paths()[wanted.first + row][paths.first + path] -
                               d_part[row][paths.first + path]);
-        const double excess = residual / d_wanted.count - usual;
+        const double excess = residual / wanted.count - usual;
         each.unexplained += excess;
         each.is_doubtful |= excess > path_margin * deviation;
         // A wrong model leaves the most of the strongest paths.
@@ -248,7 +159,8 @@ void path_smoother::analyse(group& each, strided<const float> window, float scal
 
 component_smoother::input path_smoother::components_of(const group& each) const
 {
-    return {each.basis, d_components, d_noise / (d_amplitude * d_amplitude)};
+    return {each.basis, d_components,
+            d_window.noise() / (d_window.amplitude() * d_window.amplitude())};
 }
 
 /// Lone echoes are tried whenever the models are new.
@@ -256,24 +168,25 @@ void path_smoother::smooth(group& each)
 {
     if (d_unlearned_rows > 0 && d_places.size() == 1)
         each.along_pilots.smooth_as_before(components_of(each));
-    else if (d_rows < least_rows_for_echoes)
+    else if (d_window.rows() < least_rows_for_echoes)
         each.along_pilots.smooth_by_profile(components_of(each));
     else
-        each.along_pilots.smooth_the_better_way(components_of(each), d_has_whole_past ? 1 : 7);
+        each.along_pilots.smooth_the_better_way(components_of(each),
+                                                d_window.has_whole_past() ? 1 : 7);
 }
 
 /// No split by delay is clean. So each group in turn is estimated again from what the others leave,
 /// which tends to the best estimate of them all together.
 void path_smoother::untangle()
 {
-    d_left.reshape(d_rows, d_pilots);
-    for (int row = 0; row < d_rows; ++row)
-        std::transform(d_readings.data() + row * d_stride, d_readings.data() + (row + 1) * d_stride,
-                       d_left[row],
-                       [scale = float(1 / d_amplitude)](cfloat z) { return z * scale; });
-    const auto add = [this](group& each, float sign) {
-        each.along_pilots.synthesise(each.basis, {0, d_rows}, d_part);
-        std::transform(d_left[0], d_left[d_rows], d_part[0], d_left[0],
+    const int rows = d_window.rows();
+    d_left.reshape(rows, d_pilots);
+    for (int row = 0; row < rows; ++row)
+        std::transform(d_window.readings(row), d_window.readings(row + 1), d_left[row],
+                       [scale = float(1 / d_window.amplitude())](cfloat z) { return z * scale; });
+    const auto add = [&](group& each, float sign) {
+        each.along_pilots.synthesise(each.basis, {0, rows}, d_part);
+        std::transform(d_left[0], d_left[rows], d_part[0], d_left[0],
                        [=](cfloat a, cfloat b) { return a + sign * b; });
     };
     for (size_t i = 0; i < d_places.size(); ++i)
@@ -295,20 +208,22 @@ void path_smoother::untangle()
 /// The groups' shares of the channel, of its error and of its delay profile.
 void path_smoother::add_up(estimate_table& out)
 {
-    out.errors.reset(d_wanted.count, d_pilots);
+    const index_run wanted = d_window.wanted();
+    out.errors.reset(wanted.count, d_pilots);
     d_profile.clear();
-    const double per_cell = d_path_noise / (d_amplitude * d_amplitude) * d_loud.size() /
-                            (d_picked.size() * d_cell_count);
+    const double per_cell = d_picker.noise() / (d_window.amplitude() * d_window.amplitude()) *
+                            d_picker.loud_cells() /
+                            (d_picker.picked().size() * d_picker.levels().size());
     for (size_t g = 0; g < d_places.size(); ++g) {
         group& each = *d_groups[g];
-        each.along_pilots.synthesise(each.basis, d_wanted, g == 0 ? out.values : d_part);
+        each.along_pilots.synthesise(each.basis, wanted, g == 0 ? out.values : d_part);
         if (g > 0)
-            std::transform(d_part[0], d_part[d_wanted.count], out.values[0], out.values[0],
+            std::transform(d_part[0], d_part[wanted.count], out.values[0], out.values[0],
                            std::plus<>());
 
-        each.along_pilots.add_errors(components_of(each), d_wanted, each.spill * per_cell,
+        each.along_pilots.add_errors(components_of(each), wanted, each.spill * per_cell,
                                      out.errors);
-        each.along_pilots.add_profile(each.basis, 1.0f / (d_rows * d_pilots), d_profile);
+        each.along_pilots.add_profile(each.basis, 1.0f / (d_window.rows() * d_pilots), d_profile);
     }
 }
 
@@ -318,9 +233,9 @@ bool path_smoother::leaves_too_much(const input& in, const matrix<cfloat>& estim
 {
     const int margin = in.is_oqam ? std::min(2, (in.wanted - 1) / 2) : 0,
               rows = in.wanted - 2 * margin;
-    d_column_sums.assign(2 * d_stride, 0);
+    d_column_sums.assign(2 * d_window.stride(), 0);
     float loudest_row = 0, loudest_column = 0;
-    simd::run([&, floats = 2 * d_stride, columns = d_column_sums.data()](auto unit) {
+    simd::run([&, floats = 2 * d_window.stride(), columns = d_column_sums.data()](auto unit) {
         for (int row = margin; row < margin + rows; ++row) {
             typename decltype(unit)::vector sum{};
             for (size_t i = 0; i < floats; i += unit.width) {
@@ -365,8 +280,8 @@ path_smoother::verdict path_smoother::estimate(const input& in, estimate_table& 
     // Models that still fit are kept until a good part of the window is new.
     verdict result = verdict::fails;
     d_unlearned_rows += in.wanted;
-    if (d_rows == d_learned_rows && 2 * d_unlearned_rows < d_rows) {
-        gather_paths();
+    if (d_window.rows() == d_learned_rows && 2 * d_unlearned_rows < d_window.rows()) {
+        d_picker.gather(d_window);
         result = judge_models();
     }
     if (result != verdict::fits) {
@@ -379,14 +294,15 @@ path_smoother::verdict path_smoother::estimate(const input& in, estimate_table& 
     if (d_places.size() > 1) {
         if (!d_splitter)
             d_splitter.emplace(d_combs);
-        d_splitter->set_profile(d_levels);
+        d_splitter->set_profile(d_picker.levels());
     }
     for (size_t i = 0; i < d_places.size(); ++i) {
         group& each = *d_groups[i];
-        analyse(each, {d_readings.data(), d_stride}, 1 / d_amplitude,
+        analyse(each, {d_window.readings(0), d_window.stride()}, 1 / d_window.amplitude(),
                 d_places.size() > 1 ? &d_places[i].cells : nullptr);
-        each.along_pilots.learn_profile(components_of(each),
-                                        d_has_whole_past ? 0 : double(d_wanted.count) / d_rows);
+        each.along_pilots.learn_profile(
+            components_of(each),
+            d_window.has_whole_past() ? 0 : double(d_window.wanted().count) / d_window.rows());
         if (d_places.size() == 1)
             smooth(each);
         else
@@ -400,13 +316,11 @@ path_smoother::verdict path_smoother::estimate(const input& in, estimate_table& 
 
 path_smoother::verdict path_smoother::execute(const input& in, estimate_table& out)
 {
-    remember(in);
+    if (d_window.is_of_another_channel(in))
+        reset();
+    d_window.add(in);
     const verdict result = estimate(in, out);
 
-    const size_t again = in.rows - in.wanted;
-    d_readings.drop_back(again * d_stride);
-    d_cells.drop_back(again * d_cell_count);
-    d_rows -= again;
     // Fast fading has nothing to gain from a long past, and a past that fits no model is harmful.
     double widest = d_doppler = result == verdict::fails ? 0.5 : 0;
     for (size_t i = 0; i < d_places.size(); ++i) {
@@ -417,10 +331,10 @@ path_smoother::verdict path_smoother::execute(const input& in, estimate_table& o
     if (result != verdict::fits)
         d_learned_rows = 0;
     // Lengths come in steps, so that the same few bases serve.
-    const int useful =
-        int(std::min<double>(window_cycles / widest * (d_places.size() > 1 ? 4 : 1), max_rows)) /
-        64 * 64;
-    keep_rows(std::max(useful - 32, least_past));
+    const int useful = int(std::min<double>(window_cycles / widest * (d_places.size() > 1 ? 4 : 1),
+                                            reading_window::max_rows)) /
+                       64 * 64;
+    d_window.move_on(std::max(useful - 32, least_past));
     return result;
 }
 

@@ -4,9 +4,8 @@
 #include "component_smoother.h"
 #include "delay_splitter.h"
 #include "doppler_learner.h"
-#include "dsp/core/sliding_buffer.h"
 #include "fallback.h"
-#include "path_groups.h"
+#include "path_picker.h"
 #include "time_basis.h"
 
 namespace gr::fbmc_oqam::dsp {
@@ -16,22 +15,7 @@ namespace gr::fbmc_oqam::dsp {
 class path_smoother
 {
 public:
-    /// The longest window. Doubling it would gain the slowest fading under 0.1 dB.
-    static constexpr int max_rows = 512;
-
-    /// The rows that are new since the last call. The first `wanted` are to be estimated, and the
-    /// rest will come again.
-    struct input {
-        /// The readings; and their transform along the pilots, from path_finder.
-        strided<const float> readings, cells;
-        int rows, wanted;
-        /// Of a reading.
-        double noise_variance;
-        /// What all this has been divided by.
-        double amplitude;
-        /// Cleaned OQAM readings are poor in the first and last rows of a burst.
-        bool is_oqam;
-    };
+    using input = reading_window::input;
 
     /// combs: see frequency_smoother.
     path_smoother(const std::vector<index_run>& combs, int cells);
@@ -74,10 +58,6 @@ private:
         bool is_doubtful = false;
     };
 
-    void remember(const input& in);
-    void keep_rows(int rows);
-    void pick_paths();
-    void gather_paths();
     void measure_spill(group& each, index_run paths);
     void smooth_paths(group& each, index_run paths, index_run rows);
     void learn();
@@ -92,25 +72,9 @@ private:
     verdict estimate(const input& in, estimate_table& out);
 
     std::vector<index_run> d_combs;
-    int d_pilots, d_cell_count;
-    size_t d_stride;
-
-    /// The window, at the input's own scale. d_wanted is part of it.
-    sliding_buffer<cfloat> d_readings, d_cells;
-    int d_rows = 0;
-    index_run d_wanted{};
-    /// Whether nothing has left the window since it was last empty.
-    bool d_has_whole_past = true;
-    /// At that scale.
-    double d_noise = 0, d_amplitude = 0;
-
-    /// For each delay cell, its power over the noise's, less 1.
-    std::vector<float> d_levels;
-    /// The cells that stand out, in the order of their delays, and those picked from them.
-    std::vector<int> d_loud, d_picked;
-    /// Their values in the window, over the square root of d_path_noise.
-    matrix<cfloat> d_paths;
-    double d_path_noise = 0;
+    int d_pilots;
+    reading_window d_window;
+    path_picker d_picker;
 
     /// The window that the models were learned in, and the rows that have come since.
     int d_learned_rows = 0, d_unlearned_rows = 0;
