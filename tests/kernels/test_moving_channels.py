@@ -2,6 +2,7 @@
 """The smoother on channels that move in time, and on those that fit none of its models."""
 
 import functools
+from concurrent.futures import ThreadPoolExecutor
 
 import moving
 import numpy as np
@@ -57,6 +58,20 @@ def test_every_instruction_set_and_scale_is_as_good(name, instruction_set):
         return estimate * 1e7, variance * 1e14
 
     assert MovingChannel.named(name).trial(scaled, 15, [0])[0] < 1.5
+
+
+def test_an_estimate_does_not_depend_on_what_its_thread_has_stored(instruction_set):
+    def readings(name, seed, rows):
+        h = MovingChannel.named(name).draw(seed)[:rows]
+        return h + 0.1 * noise(seed, *h.shape)
+
+    z = readings("unlike spectra", 0, 512)
+    with ThreadPoolExecutor(1) as new_thread:
+        expected = new_thread.submit(estimate_pilots, z).result()
+    # Their bases are several times what the store holds.
+    for seed, name in enumerate(3 * list(moving.CHANNELS)):
+        estimate_pilots(readings(name, seed, 500 - 7 * seed))
+        np.testing.assert_array_equal(estimate_pilots(z), expected)
 
 
 def against_lmmse(h, z):

@@ -6,6 +6,7 @@ import os
 import signal
 import subprocess
 import sys
+import tracemalloc
 from pathlib import Path
 
 import air
@@ -130,6 +131,30 @@ def test_a_fifo_stays_in_step_when_its_writer_dies_within_a_sample(folder):
         Path("a").write_bytes(data)
         np.testing.assert_array_equal(reader.read(), samples[:count])
         assert reader.read().size == 0 and not reader.has_writer
+    reader.close()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_fifo_gives_its_samples_however_they_are_cut_and_allocates_no_room_for_them(folder, seed):
+    rng, reader, writer = (
+        np.random.default_rng(seed),
+        fifos.Reader(Path("a")),
+        os.open("a", os.O_WRONLY),
+    )
+    sent, received, done = rng.bytes(400_000), b"", 0
+    while len(received) < len(sent):
+        size = int(rng.choice([0, 1, 7, 13, 4096, 20_001]))
+        if done - len(received) < 20_000:
+            done += os.write(writer, sent[done : done + size])
+        most = int(rng.choice([1, 100, 1 << 15, 1 << 20]))
+        tracemalloc.start()
+        samples = reader.read(most, within=0)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        assert samples.size <= most and peak < 10_000
+        received += samples.tobytes()
+    assert received == sent
+    os.close(writer)
     reader.close()
 
 
