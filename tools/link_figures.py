@@ -1,20 +1,25 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Prints the figures of docs/link.md: ``sudo ./run python tools/link_figures.py [PART ...]``.
 
-The parts are ``noise``, ``fading``, ``steps``, ``gaps`` and ``memory``, which takes ten minutes.
-The others together take six. ``./run link-demo`` installs what it needs.
+The parts are ``noise``, ``fading``, ``steps`` and ``gaps``, which together take six minutes; and
+``memory`` and ``memory_of_blocks``, which take ``--minutes`` each. ``./run link-demo`` installs
+what it needs.
 """
 
+import argparse
+import functools
+import os
 import re
 import statistics
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from gnuradio.fbmc_oqam.design.modem import LDPC_NAMES
-from gnuradio.fbmc_oqam.lab.demo import namespaces, testbed
+from gnuradio.fbmc_oqam.lab.demo import namespaces, pdu_testbed, testbed
 from gnuradio.fbmc_oqam.lab.demo.paced_air import Weather
 from gnuradio.fbmc_oqam.lab.demo.testbed import Reply, Testbed
 
@@ -109,22 +114,50 @@ def gaps() -> None:
             )
 
 
-def memory() -> None:
-    def megabytes(i: int) -> str:
-        status = Path(f"/proc/{bed.stations[i].pid}/status").read_text()
+def watch_memory(pids: list[int], statuses: list[list[dict[str, Any]]], minutes: int) -> None:
+    """Prints what each process has resident."""
+
+    def mebibytes(pid: int) -> str:
+        status = Path(f"/proc/{pid}/status").read_text()
         return f"{int(re.findall(r'VmRSS:.*?([0-9]+)', status)[0]) / 1024:.1f}"
 
+    for minute in range(1, minutes + 1):
+        for _ in range(60):
+            time.sleep(1)
+            for each in statuses:  # The testbed's own record would grow without end.
+                del each[:-1]
+        print(f"  minute {minute}:", *map(mebibytes, pids), "MiB", flush=True)
+
+
+def memory(minutes: int) -> None:
+    print("Each station's memory, with TCP from the first to the second:")
     with testbed.running(Weather(15, "EVA", 70)) as bed:
-        rate = bed.flow(600)
-        for minute in range(1, 11):
-            time.sleep(60)
-            print(f"Minute {minute}: MiB resident", megabytes(0), megabytes(1), flush=True)
-        print(f"{rate():.2f} Mbit/s", lateness(bed))
+        rate = bed.flow(60 * minutes)
+        watch_memory([each.pid for each in bed.stations.values()], bed.statuses, minutes)
+        print(f"  {rate():.2f} Mbit/s", lateness(bed))
+
+
+def memory_of_blocks(minutes: int) -> None:
+    print("The memory of a flowgraph with both stations, in the blocks that radios use:")
+    with pdu_testbed.running(Weather(15, "EVA", 70)) as bed:
+        rate = bed.flow(60 * minutes)
+        watch_memory([os.getpid()], bed.statuses, minutes)
+        print(f"  {rate():.2f} Mbit/s")
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help="all, unless some are named")
+    parser.add_argument("--minutes", type=int, default=10, help="of each part on memory")
+    arguments = parser.parse_args()
+    parts: dict[str, Callable[[], None]] = {x.__name__: x for x in (noise, fading, steps, gaps)}
+    for each in (memory, memory_of_blocks):
+        parts[each.__name__] = functools.partial(each, arguments.minutes)
+    if unknown := set(arguments.parts) - set(parts):
+        parser.error(f"there is no part {unknown.pop()}; choose from {', '.join(parts)}")
+    if not 1 <= arguments.minutes <= 1440:  # iperf3 runs for a day at most.
+        parser.error(f"--minutes is {arguments.minutes}; it must be between 1 and 1440")
     if obstacle := namespaces.obstacle():
         sys.exit(obstacle)
-    parts = {each.__name__: each for each in (noise, fading, steps, gaps, memory)}
-    for part in sys.argv[1:] or parts:
+    for part in arguments.parts or parts:
         parts[part]()
