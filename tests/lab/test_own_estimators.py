@@ -72,6 +72,35 @@ def test_on_local_cores_and_on_dask_and_after_an_edit(folder):
     assert read_curves(folder / "results/e.csv")["averaged"][1, 1] == one
 
 
+CLASSES = """\
+import dataclasses, enum, typing
+from gnuradio.fbmc_oqam.lab.simulation.own_estimator import OwnEstimator
+
+T = typing.TypeVar("T")
+
+class Share(enum.Enum):
+    ALL = 1
+
+@dataclasses.dataclass
+class Scaler(typing.Generic[T]):
+    share: Share = Share.ALL
+
+    def scaled(self, z: T) -> T:
+        return z * self.share.value
+
+print(OwnEstimator.of("mine", lambda pilots: Scaler().scaled(pilots.readings)).facts())
+"""
+
+
+def test_the_users_classes_give_the_same_key_in_every_run_until_they_are_edited(tmp_path):
+    def key(text):
+        (tmp_path / "script.py").write_text(text)
+        return subprocess.check_output([sys.executable, "script.py"], cwd=tmp_path)
+
+    edits = [CLASSES.replace("ALL = 1", "ALL = 2"), CLASSES.replace("z * self", "z / self")]
+    assert key(CLASSES) == key(CLASSES) not in map(key, edits)
+
+
 def test_it_can_have_the_readings_that_our_filters_get_and_a_vain_sweep_is_named(tmp_path):
     keys = {"measure": "mse", "trials": 2, "known_noise": True, "pilot_span": 17}
     keys |= {"curves": {"mine": {"estimator": "raw"}}, "sweep": {"noise_error_db": [0, 9]}}

@@ -14,7 +14,7 @@ import sys
 import types
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import cloudpickle
 
@@ -35,13 +35,21 @@ def _is_users(module: Any) -> bool:
 class _Describer(cloudpickle.CloudPickler):  # type: ignore[misc]
     """Writes bytes that cannot be loaded, but are the same from run to run.
 
-    A pickle also shows which equal strings are one object, and the order of a set.
+    A pickle also shows which equal strings are one object, and the order of a set. And cloudpickle
+    gives each of the user's classes and type variables a random name.
     """
+
+    def reducer_override(self, value: Any) -> Any:
+        reduced = super().reducer_override(value)
+        if isinstance(value, type) and reduced is not NotImplemented and len(reduced) > 2:
+            maker, (*arguments, _name, _spare), *rest = reduced
+            return maker, tuple(arguments), *rest
+        return reduced
 
     def persistent_id(self, value: Any) -> str | None:
         if type(value) in (set, frozenset) and all(type(each) is str for each in value):
             return sys.intern(f"{type(value).__name__}{sorted(value)}")
-        return sys.intern(repr(value)) if type(value) is str else None
+        return sys.intern(repr(value)) if type(value) in (str, TypeVar) else None
 
 
 def _pickled(function: Any) -> tuple[bytes, str]:
