@@ -65,4 +65,4 @@ def test_allocations_are_as_the_architecture_says():
     counts = {name: float(x) for name, x in re.findall(r"(.*): (.*)", run("allocations"))}
     learners = {x: counts.pop(x) for x in list(counts) if re.match("receiver|.*smoother", x)}
     assert len(counts) == 16 and not any(counts.values()), counts
-    assert len(learners) == 8 and max(learners.values()) < 2, learners
+    assert len(learners) == 8 and max(learners.values()) < 1, learners
